@@ -1,0 +1,5 @@
+/** Traces in DuckDB. */
+@NullMarked
+package dev.irbtrace.analytics;
+
+import org.jspecify.annotations.NullMarked;

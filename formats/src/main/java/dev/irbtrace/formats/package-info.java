@@ -1,0 +1,5 @@
+/** Other tools' traces and logs, in and out. */
+@NullMarked
+package dev.irbtrace.formats;
+
+import org.jspecify.annotations.NullMarked;

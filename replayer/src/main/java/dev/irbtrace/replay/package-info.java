@@ -1,0 +1,5 @@
+/** Issues a recorded trace again. */
+@NullMarked
+package dev.irbtrace.replay;
+
+import org.jspecify.annotations.NullMarked;
