@@ -1,0 +1,10 @@
+package dev.irbtrace.schema;
+
+/** How much of a device's traffic a trace's source can show. */
+public enum Coverage {
+    FULL,
+    /** Requests but not their ends, so a missing completion means nothing. */
+    SUBMISSIONS,
+    /** Only what failed, so it yields no error rate. */
+    FAILURES
+}

@@ -1,0 +1,28 @@
+package dev.irbtrace.schema.codec;
+
+import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.text.TextFiles;
+
+/** The published schema and the limits of what is written with it. */
+public final class TraceFormat {
+    public static final int VERSION = 1;
+
+    /** The CRC-64-AVRO fingerprint of the schema's canonical form, as single-object encoding carries it. */
+    public static final long FINGERPRINT = 0x69B84120F16DA74EL;
+
+    /** The largest batch that readers accept. Ours stay under Kafka's default limit of 1 MiB. */
+    public static final int MAX_BATCH_BYTES = 16 << 20;
+
+    /** The largest data buffer of one event. */
+    public static final int MAX_DATA_BYTES = 32 << 20;
+
+    /** Branches of the event union. */
+    static final int SUBMISSION = 0, COMPLETION = 1, DATA_CHUNK = 2, START = 3, DEVICE = 4, NOTICE = 5, END = 6;
+
+    private TraceFormat() {}
+
+    /** The text of {@code trace.avsc}. */
+    public static String schemaJson() {
+        return TextFiles.resource(TraceStart.class, "trace.avsc");
+    }
+}

@@ -1,0 +1,105 @@
+package dev.irbtrace.testing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/** What tests need from outside the build. Each method skips the test, with the reason, where the thing is absent. */
+public final class Environment {
+    /** A finished process. */
+    public record Result(int exitStatus, String out, String err) {
+        /** Fails the test unless the status is 0, and returns standard output. */
+        public String succeeded() {
+            assertThat(exitStatus)
+                    .as("exit status; stderr: %s%nstdout: %s", err, out)
+                    .isZero();
+            return out;
+        }
+    }
+
+    private Environment() {}
+
+    /** The top folder of the project. */
+    public static Path root() {
+        return Path.of(System.getProperty("irbtrace.root", ".."))
+                .toAbsolutePath()
+                .normalize();
+    }
+
+    /** A file of the sample folder that lies beside the project. */
+    public static Path shared(String path) {
+        Path file = root().resolveSibling("shared").resolve(path);
+        assumeTrue(Files.exists(file), "needs ../shared/" + path);
+        return file;
+    }
+
+    /** The full path of a program. */
+    public static String tool(String name) {
+        Optional<Path> found = candidates(name).findFirst();
+        assumeTrue(found.isPresent(), "needs " + name);
+        return found.orElseThrow().toString();
+    }
+
+    /** A Python that can import {@code modules}, given as in an import statement. */
+    public static String python(String modules) {
+        Optional<Path> found = candidates("python3")
+                .filter(python ->
+                        run(python.toString(), "-c", "import " + modules).exitStatus() == 0)
+                .findFirst();
+        assumeTrue(found.isPresent(), "needs python3 with " + modules);
+        return found.orElseThrow().toString();
+    }
+
+    public static Result run(String... command) {
+        return run(new ProcessBuilder(command), new byte[0]);
+    }
+
+    /** Runs a process to its end, for three minutes at most. */
+    public static Result run(ProcessBuilder builder, byte[] input) {
+        try {
+            Path folder = Files.createTempDirectory("irbtrace-run");
+            Path in = Files.write(folder.resolve("in"), input);
+            Path out = folder.resolve("out");
+            Path err = folder.resolve("err");
+            Process process = builder.redirectInput(in.toFile())
+                    .redirectOutput(out.toFile())
+                    .redirectError(err.toFile())
+                    .start();
+            try {
+                assertThat(process.waitFor(3, TimeUnit.MINUTES))
+                        .as("%s ends", builder.command())
+                        .isTrue();
+                return new Result(
+                        process.exitValue(),
+                        new String(Files.readAllBytes(out), UTF_8),
+                        new String(Files.readAllBytes(err), UTF_8));
+            } finally {
+                process.destroyForcibly();
+                for (Path file : List.of(in, out, err, folder)) {
+                    Files.delete(file);
+                }
+            }
+        } catch (IOException | InterruptedException failure) {
+            throw new IllegalStateException(failure);
+        }
+    }
+
+    private static Stream<Path> candidates(String name) {
+        String path =
+                String.join(File.pathSeparator, "/usr/bin", System.getenv().getOrDefault("PATH", ""), "/usr/sbin");
+        return Arrays.stream(path.split(File.pathSeparator))
+                .map(folder -> Path.of(folder, name))
+                .filter(Files::isExecutable)
+                .distinct();
+    }
+}
