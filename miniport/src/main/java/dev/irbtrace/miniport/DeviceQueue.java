@@ -1,0 +1,105 @@
+package dev.irbtrace.miniport;
+
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.IrbFlags;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** The port's state for one LUN: what waits, what the miniport holds, and what stops more from being sent. */
+final class DeviceQueue {
+    /** What the devices of one channel share. */
+    static final class Channel {
+        final List<DeviceQueue> queues = new ArrayList<>();
+        final int overlap;
+        int activeCount;
+
+        /** Whose turn it is, so that one busy device cannot starve its neighbour. */
+        int nextQueue;
+
+        Channel(int overlap) {
+            this.overlap = Math.max(1, overlap);
+        }
+    }
+
+    final DeviceDescription device;
+    final Channel channel;
+    final Timer pause;
+    final Timer watchdog;
+    int resetsInFlight;
+    boolean offline;
+    boolean senseOutstanding;
+
+    /** Retries and HIGH_PRIORITY requests, which go first. */
+    private final ArrayDeque<ActiveIrb> urgent = new ArrayDeque<>();
+
+    private final ArrayDeque<ActiveIrb> ordinary = new ArrayDeque<>();
+    private final List<ActiveIrb> active = new ArrayList<>();
+
+    DeviceQueue(
+            DeviceDescription device,
+            Channel channel,
+            EventLoop loop,
+            Runnable onResume,
+            Consumer<DeviceQueue> onWatchdog) {
+        this.device = device;
+        this.channel = channel;
+        this.pause = loop.newTimer(onResume);
+        this.watchdog = loop.newTimer(() -> onWatchdog.accept(this));
+    }
+
+    void enqueue(ActiveIrb irb, long nowNanos) {
+        irb.state = ActiveIrb.State.QUEUED;
+        irb.enqueuedNanos = nowNanos;
+        (irb.attempt > 1 || irb.hasFlag(IrbFlags.HIGH_PRIORITY) ? urgent : ordinary).addLast(irb);
+    }
+
+    boolean hasWaiting() {
+        return !urgent.isEmpty() || !ordinary.isEmpty();
+    }
+
+    ActiveIrb takeWaiting() {
+        return urgent.isEmpty() ? ordinary.removeFirst() : urgent.removeFirst();
+    }
+
+    /** An offline device always has room: its requests end at once. */
+    boolean hasRoom() {
+        return offline
+                || (active.size() < Math.max(1, device.queueDepth())
+                        && channel.activeCount < channel.overlap
+                        && resetsInFlight == 0
+                        && !pause.isPending());
+    }
+
+    void activate(ActiveIrb irb) {
+        irb.state = ActiveIrb.State.IN_MINIPORT;
+        irb.activeIndex = active.size();
+        active.add(irb);
+        channel.activeCount++;
+    }
+
+    void deactivate(ActiveIrb irb) {
+        ActiveIrb last = active.remove(active.size() - 1);
+        if (last != irb) {
+            last.activeIndex = irb.activeIndex;
+            active.set(irb.activeIndex, last);
+        }
+        channel.activeCount--;
+    }
+
+    /** A copy of what the miniport holds, oldest request first. */
+    List<ActiveIrb> active() {
+        return active.stream()
+                .sorted(Comparator.comparingLong(ActiveIrb::requestId))
+                .toList();
+    }
+
+    /** Makes sure that the watchdog fires no later than this. It is left alone when the IRB completes in time. */
+    void watch(long deadlineNanos) {
+        if (deadlineNanos != Clock.NEVER && (!watchdog.isPending() || deadlineNanos < watchdog.deadlineNanos)) {
+            watchdog.fireAt(deadlineNanos);
+        }
+    }
+}

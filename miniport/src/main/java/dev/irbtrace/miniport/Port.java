@@ -1,0 +1,343 @@
+package dev.irbtrace.miniport;
+
+import dev.irbtrace.schema.Commands;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.ErrorClass;
+import dev.irbtrace.schema.IrbFlags;
+import dev.irbtrace.schema.IrbFunction;
+import dev.irbtrace.schema.IrbStatus;
+import dev.irbtrace.schema.PacketOpcode;
+import dev.irbtrace.schema.SenseBufferType;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The port driver: it queues requests for each device, feeds the miniport up to its overlap limits, times requests
+ * out, and retries what may pass. Use it from the event loop's thread only.
+ */
+public final class Port implements AutoCloseable {
+    public static final int DEFAULT_RETRIES = 3;
+
+    /** As a number of retries: send the request exactly once, even if the answer is BUSY. */
+    public static final int VERBATIM = -1;
+
+    /** Learns how a request ended, after its last attempt. */
+    @FunctionalInterface
+    public interface Handler {
+        /** The IRB goes back to the port's pool when this returns. It may submit more. */
+        void onEnded(ActiveIrb irb);
+    }
+
+    private final EventLoop loop;
+    private final Miniport miniport;
+    private final int retries;
+    private final IrbPool pool = new IrbPool();
+    private final List<DeviceQueue> queues = new ArrayList<>();
+    private final ArrayDeque<ActiveIrb> ended = new ArrayDeque<>();
+    private final Timer afterMiniport;
+    private final List<DeviceDescription> devices;
+    private int outstanding;
+    private int waitingCount;
+    private int failuresPending;
+
+    public Port(EventLoop loop, Miniport miniport) {
+        this(loop, miniport, DEFAULT_RETRIES);
+    }
+
+    /** Starts the miniport, which it also closes in the end. */
+    public Port(EventLoop loop, Miniport miniport, int retries) {
+        this.loop = loop;
+        this.miniport = miniport;
+        this.retries = retries;
+        this.afterMiniport = loop.newTimer(this::finishEnded);
+        this.devices = List.copyOf(miniport.start(new Services()));
+        Map<Integer, DeviceQueue.Channel> channels = new HashMap<>();
+        for (DeviceDescription device : devices) {
+            if (device.id() != queues.size()) {
+                throw new IllegalArgumentException("device ids must count from 0, in order: " + device.name());
+            }
+            DeviceQueue.Channel channel = channels.computeIfAbsent(
+                    device.channel(), number -> new DeviceQueue.Channel(miniport.channelOverlap(number)));
+            DeviceQueue queue = new DeviceQueue(device, channel, loop, this::dispatchAll, this::checkTimeOuts);
+            channel.queues.add(queue);
+            queues.add(queue);
+        }
+    }
+
+    public EventLoop loop() {
+        return loop;
+    }
+
+    public List<DeviceDescription> devices() {
+        return devices;
+    }
+
+    /** How many submitted requests have not ended yet. */
+    public int outstanding() {
+        return outstanding;
+    }
+
+    /** An empty IRB for that device, with a sense buffer and a time-out of 30 s. See {@link Commands}. */
+    public ActiveIrb allocate(int deviceId) {
+        return pool.allocate(devices.get(deviceId));
+    }
+
+    /** Sends the request as soon as its device has room. The handler is called later, never from within this call. */
+    public void submit(ActiveIrb irb, Handler handler) {
+        submit(irb, retries, handler);
+    }
+
+    /** The same, with a number of retries of its own or {@link #VERBATIM}. */
+    public void submit(ActiveIrb irb, int retryLimit, Handler handler) {
+        ByteBuffer data = irb.buffer();
+        if (irb.state != ActiveIrb.State.ALLOCATED) {
+            throw new IllegalStateException("an IRB is submitted once, after allocate");
+        } else if (data != null && data.limit() < irb.dataTransferLength()) {
+            throw new IllegalArgumentException("the buffer is smaller than DataTransferLength");
+        }
+        pool.beginRequest(irb);
+        irb.handler = handler;
+        irb.retriesLeft = retryLimit;
+        outstanding++;
+        DeviceQueue queue = queueOf(irb);
+        if (irb.function() == IrbFunction.LUN_RESET) {
+            irb.retriesLeft = VERBATIM;
+            queue.resetsInFlight++;
+            start(queue, irb);
+        } else if (waitingCount == 0 && failuresPending == 0 && queue.hasRoom()) {
+            start(queue, irb);
+        } else {
+            enqueue(queue, irb);
+            // A failure that is still to be retried goes first.
+            if (failuresPending == 0) {
+                dispatch(queue.channel);
+            }
+        }
+    }
+
+    /** Runs the loop until every request has ended. Returns false if one hangs for ever on a virtual clock. */
+    public boolean drain() {
+        return loop.runUntil(() -> outstanding == 0);
+    }
+
+    @Override
+    public void close() {
+        miniport.close();
+    }
+
+    private DeviceQueue queueOf(ActiveIrb irb) {
+        return queues.get(irb.device.id());
+    }
+
+    private void enqueue(DeviceQueue queue, ActiveIrb irb) {
+        queue.enqueue(irb, loop.nowNanos());
+        waitingCount++;
+    }
+
+    private void start(DeviceQueue queue, ActiveIrb irb) {
+        queue.activate(irb);
+        if (queue.offline) {
+            endWithoutMiniport(irb, IrbStatus.SELECTION_TIMEOUT);
+            return;
+        }
+        miniport.buildIo(irb);
+        if (irb.statusCode() != IrbStatus.PENDING) {
+            end(irb);
+            return;
+        }
+        irb.mapped = irb.hasFlag(IrbFlags.MAP_BUFFERS);
+        boolean timed = irb.timeOutSeconds() != 0 && irb.function() != IrbFunction.LUN_RESET;
+        irb.deadlineNanos = timed ? loop.nowNanos() + TimeUnit.SECONDS.toNanos(irb.timeOutSeconds()) : Clock.NEVER;
+        queue.watch(irb.deadlineNanos);
+        miniport.startIo(irb);
+    }
+
+    /** Takes an IRB back. The rest waits for the loop's next turn, so that the miniport is never re-entered. */
+    private void end(ActiveIrb irb) {
+        queueOf(irb).deactivate(irb);
+        irb.state = ActiveIrb.State.ENDED;
+        irb.failed = irb.statusCode() != IrbStatus.SUCCESS;
+        failuresPending += irb.failed ? 1 : 0;
+        ended.addLast(irb);
+        wakeAfterMiniport();
+    }
+
+    private void wakeAfterMiniport() {
+        if (!afterMiniport.isPending()) {
+            afterMiniport.fireAt(0);
+        }
+    }
+
+    private void endWithoutMiniport(ActiveIrb irb, int irbStatus) {
+        irb.irbStatus(irbStatus);
+        miniport.endedByPort(irb);
+        end(irb);
+    }
+
+    private void finishEnded() {
+        // Only those that are there now: a handler that submits to an instant device must not starve the loop.
+        for (int count = ended.size(); count > 0; count--) {
+            ActiveIrb irb = ended.removeFirst();
+            DeviceQueue queue = queueOf(irb);
+            if (irb.asSubmitted.function() == IrbFunction.LUN_RESET) {
+                afterLunReset(queue, irb);
+            }
+            failuresPending -= irb.failed ? 1 : 0;
+            if (irb.failed && RetryPolicy.takeRetry(irb)) {
+                irb.beginAttempt();
+                enqueue(queue, irb);
+            } else {
+                outstanding--;
+                irb.handler.onEnded(irb);
+                pool.release(irb);
+            }
+        }
+        dispatchAll();
+    }
+
+    private void dispatchAll() {
+        for (int i = 0; i < queues.size() && waitingCount > 0 && failuresPending == 0; i++) {
+            dispatch(queues.get(i).channel);
+        }
+    }
+
+    private void dispatch(DeviceQueue.Channel channel) {
+        int count = channel.queues.size();
+        for (int turn = channel.nextQueue, skipped = 0; skipped < count; turn = (turn + 1) % count) {
+            DeviceQueue queue = channel.queues.get(turn);
+            if (queue.hasWaiting() && queue.hasRoom()) {
+                ActiveIrb irb = queue.takeWaiting();
+                waitingCount--;
+                irb.queuedNanos = loop.nowNanos() - irb.enqueuedNanos;
+                channel.nextQueue = (turn + 1) % count;
+                skipped = 0;
+                start(queue, irb);
+            } else {
+                skipped++;
+            }
+        }
+    }
+
+    private void checkTimeOuts(DeviceQueue queue) {
+        boolean expired = false;
+        for (ActiveIrb irb : queue.active()) {
+            if (irb.deadlineNanos <= loop.nowNanos()) {
+                irb.errorClass(ErrorClass.TIMEOUT);
+                expired = true;
+            } else {
+                queue.watch(irb.deadlineNanos);
+            }
+        }
+        if (expired && queue.resetsInFlight == 0) {
+            ActiveIrb reset = pool.allocate(queue.device);
+            Commands.miniportFunction(reset, IrbFunction.LUN_RESET).timeOutSeconds(0);
+            reset.internal = true;
+            submit(reset, irb -> {});
+        }
+    }
+
+    /** Escalates to a channel reset unless the LUN reset worked and left nothing behind. */
+    private void afterLunReset(DeviceQueue queue, ActiveIrb reset) {
+        boolean worked =
+                reset.statusCode() == IrbStatus.SUCCESS && queue.active().size() < queue.resetsInFlight;
+        if (!worked && !queue.offline) {
+            boolean alive = miniport.resetChannel(queue.device.channel());
+            for (DeviceQueue neighbour : queue.channel.queues) {
+                neighbour.offline = !alive;
+                for (ActiveIrb forgotten : neighbour.active()) {
+                    endWithoutMiniport(forgotten, alive ? IrbStatus.BUS_RESET : IrbStatus.SELECTION_TIMEOUT);
+                }
+            }
+        }
+        queue.resetsInFlight--;
+    }
+
+    private final class Services implements PortServices {
+        @Override
+        public EventLoop loop() {
+            return loop;
+        }
+
+        @Override
+        public void completeRequest(ActiveIrb irb) {
+            // A second completion is the miniport's fault. Capture records it; the caller must not see it.
+            if (irb.state == ActiveIrb.State.IN_MINIPORT) {
+                end(irb);
+            }
+        }
+
+        @Override
+        public void completeAllActiveRequests(int channel, int targetId, int lun, int irbStatus) {
+            for (DeviceQueue queue : covered(channel, targetId, lun)) {
+                for (ActiveIrb irb : queue.active()) {
+                    irb.irbStatus(irbStatus);
+                    end(irb);
+                }
+            }
+        }
+
+        @Override
+        public void deviceBusy(int channel, int targetId, int lun, int seconds) {
+            long resumeNanos = loop.nowNanos() + TimeUnit.SECONDS.toNanos(seconds);
+            covered(channel, targetId, lun).forEach(queue -> queue.pause.fireAt(resumeNanos));
+        }
+
+        @Override
+        public void deviceReady(int channel, int targetId, int lun) {
+            covered(channel, targetId, lun).forEach(queue -> queue.pause.cancel());
+            wakeAfterMiniport();
+        }
+
+        @Override
+        public @Nullable ActiveIrb buildRequestSenseIrb(ActiveIrb failed) {
+            DeviceQueue queue = queueOf(failed);
+            int length = failed.senseInfoBufferLength();
+            if (queue.senseOutstanding || length == 0) {
+                return null;
+            }
+            queue.senseOutstanding = true;
+            ActiveIrb irb = pool.allocate(failed.device).buffer(ByteBuffer.allocate(length));
+            Commands.packet(irb, PacketOpcode.REQUEST_SENSE.code(), length).unionByte(4, length);
+            irb.function(IrbFunction.REQUEST_SENSE).senseInfoBufferLength(0);
+            pool.beginRequest(irb);
+            irb.addFlags(IrbFlags.MAP_BUFFERS);
+            irb.mapped = true;
+            irb.internal = true;
+            irb.senseFor = failed;
+            return irb;
+        }
+
+        @Override
+        public void releaseRequestSenseIrb(ActiveIrb senseIrb) {
+            ActiveIrb failed = senseIrb.senseFor;
+            ByteBuffer sense = senseIrb.buffer();
+            if (failed == null || sense == null) {
+                return;
+            }
+            if (failed.state == ActiveIrb.State.IN_MINIPORT) {
+                sense.get(0, failed.senseInfoBuffer(), 0, sense.limit());
+                failed.senseInfoBufferType(SenseBufferType.CDB);
+            }
+            queueOf(senseIrb).senseOutstanding = false;
+            senseIrb.senseFor = null;
+            pool.release(senseIrb);
+        }
+
+        @Override
+        public void busChangeDetected(int channel) {
+            covered(channel, ALL, ALL).forEach(queue -> queue.offline = false);
+        }
+
+        private List<DeviceQueue> covered(int channel, int targetId, int lun) {
+            return queues.stream()
+                    .filter(queue -> PortServices.covers(channel, targetId, lun, queue.device))
+                    .toList();
+        }
+    }
+}

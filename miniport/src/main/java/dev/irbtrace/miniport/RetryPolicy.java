@@ -1,0 +1,37 @@
+package dev.irbtrace.miniport;
+
+import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.ErrorClass;
+import dev.irbtrace.schema.IrbStatus;
+import dev.irbtrace.schema.Op;
+
+/** Which failures are worth another attempt: the port's one retry of BUSY, and a class driver's policy above it. */
+final class RetryPolicy {
+    private RetryPolicy() {}
+
+    /** Decides for an ended IRB, and uses up one of its retries if the answer is yes. */
+    static boolean takeRetry(ActiveIrb irb) {
+        ErrorClass errorClass = irb.errorClass();
+        if (errorClass == null || irb.retriesLeft == Port.VERBATIM) {
+            return false;
+        } else if (irb.statusCode() == IrbStatus.BUSY) {
+            boolean first = !irb.busyRetried;
+            irb.busyRetried = true;
+            return first;
+        } else if (irb.retriesLeft == 0 || !mayPass(errorClass, irb)) {
+            return false;
+        }
+        irb.retriesLeft--;
+        return true;
+    }
+
+    private static boolean mayPass(ErrorClass errorClass, ActiveIrb irb) {
+        Op op = Addressing.op(irb.asSubmitted);
+        return switch (errorClass) {
+            case RESET, TIMEOUT, COLLATERAL, INTERFACE, MEDIA, ATTENTION ->
+                irb.statusCode() != IrbStatus.SELECTION_TIMEOUT;
+            case ABORTED -> op == Op.READ || op == Op.WRITE;
+            default -> false;
+        };
+    }
+}
