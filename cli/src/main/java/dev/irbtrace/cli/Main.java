@@ -1,0 +1,104 @@
+package dev.irbtrace.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.irbtrace.schema.IrbtraceException;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** The entry point. It picks the subcommand and turns every kind of failure into a message and an exit status. */
+@Command(
+        name = "irbtrace",
+        mixinStandardHelpOptions = true,
+        usageHelpWidth = 100,
+        synopsisSubcommandLabel = "COMMAND",
+        description = "A flight recorder for disks: capture ATA requests, replay them, and query them in SQL.",
+        footer = {"", "Start with: irbtrace demo", "Each command explains itself: irbtrace COMMAND --help"})
+public final class Main implements Callable<Integer> {
+    private static final List<String> COMMANDS = List.of(
+            "demo", "capture", "import", "export", "print", "replay", "clone", "diff", "ingest", "traces", "stats",
+            "sql", "report", "broker", "decode", "device");
+
+    private final Console console;
+
+    @Spec
+    private CommandSpec spec;
+
+    private Main(Console console) {
+        this.console = console;
+    }
+
+    public static void main(String[] args) {
+        int status = Subcommand.FAILED;
+        try {
+            status = run(Console.system(), args);
+        } catch (Throwable bug) {
+            bug.printStackTrace(new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true));
+        } finally {
+            Signals.exit(status);
+        }
+    }
+
+    static int run(Console console, String... args) {
+        CommandLine commandLine = new CommandLine(new Main(console));
+        commandLine
+                .getCommandSpec()
+                .version("irbtrace " + Main.class.getPackage().getImplementationVersion());
+        // Reading a command's annotations takes time, so only the one that is asked for is read.
+        for (String name : args.length > 0 && COMMANDS.contains(args[0]) ? List.of(args[0]) : COMMANDS) {
+            try {
+                commandLine.addSubcommand(Class.forName(
+                        "dev.irbtrace.cli." + Character.toUpperCase(name.charAt(0)) + name.substring(1) + "Command"));
+            } catch (ClassNotFoundException notWrittenYet) {
+                // Skipped until the command exists.
+            }
+        }
+        try {
+            return commandLine
+                    .setOut(console.out())
+                    .setErr(console.err())
+                    .setExpandAtFiles(false)
+                    .setCaseInsensitiveEnumValuesAllowed(true)
+                    .setParameterExceptionHandler((wrong, arguments) -> reportUsage(console, wrong))
+                    .setExecutionExceptionHandler((failure, command, parsed) -> reportFailure(console, failure))
+                    .execute(args);
+        } finally {
+            console.out().flush();
+            console.err().flush();
+        }
+    }
+
+    Console console() {
+        return console;
+    }
+
+    @Override
+    public Integer call() {
+        spec.commandLine().usage(console.out());
+        return Subcommand.WRONG_USAGE;
+    }
+
+    private static int reportUsage(Console console, ParameterException wrong) {
+        console.note("irbtrace: " + wrong.getMessage());
+        CommandLine.UnmatchedArgumentException.printSuggestions(wrong, console.err());
+        console.note("See '" + wrong.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
+        return Subcommand.WRONG_USAGE;
+    }
+
+    private static int reportFailure(Console console, Exception failure) throws Exception {
+        if (!(failure instanceof IrbtraceException)) {
+            throw failure;
+        }
+        console.out().flush();
+        // Most are one line. A wrong query's message has several.
+        ("irbtrace: " + failure.getMessage()).lines().forEach(console::note);
+        return Subcommand.FAILED;
+    }
+}

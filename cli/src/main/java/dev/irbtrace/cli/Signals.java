@@ -1,0 +1,46 @@
+package dev.irbtrace.cli;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+
+/**
+ * Lets a long-running command end in good order on SIGINT or SIGTERM. The JVM starts to shut down on either; a hook
+ * asks the command to stop, and holds the JVM until {@link #exit} gives it the command's own status.
+ */
+final class Signals implements AutoCloseable {
+    private static final CompletableFuture<Integer> EXIT_STATUS = new CompletableFuture<>();
+
+    private final Thread hook;
+
+    private Signals(Runnable stop) {
+        hook = new Thread(
+                () -> {
+                    stop.run();
+                    Runtime.getRuntime().halt(EXIT_STATUS.join());
+                },
+                "irbtrace-stop");
+        Runtime.getRuntime().addShutdownHook(hook);
+    }
+
+    /** Runs {@code work}. If a signal comes meanwhile, {@code stop} runs on another thread and must make it return. */
+    static <T> T whileStoppable(Runnable stop, Supplier<T> work) {
+        Signals signals = new Signals(stop);
+        try (signals) {
+            return work.get();
+        }
+    }
+
+    static void exit(int status) {
+        EXIT_STATUS.complete(status);
+        System.exit(status);
+    }
+
+    @Override
+    public void close() {
+        try {
+            Runtime.getRuntime().removeShutdownHook(hook);
+        } catch (IllegalStateException shuttingDown) {
+            // The hook is running, and waits for the exit status.
+        }
+    }
+}

@@ -1,0 +1,36 @@
+package dev.irbtrace.cli;
+
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParentCommand;
+import picocli.CommandLine.Spec;
+
+/** What all subcommands share. A failure that is no bug leaves {@link #call} as an {@link IrbtraceException}. */
+@Command(sortOptions = false, abbreviateSynopsis = true, usageHelpWidth = 100, footerHeading = "%nExamples:%n")
+abstract class Subcommand implements Callable<Integer> {
+    static final int DONE = 0, FAILED = 1, WRONG_USAGE = 2, REGRESSION = 3;
+
+    @ParentCommand
+    private Main main;
+
+    @Spec
+    private CommandSpec spec;
+
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            description = "Show this help.")
+    boolean help;
+
+    final Console console() {
+        return main.console();
+    }
+
+    /** To be thrown for wrong usage. */
+    final ParameterException usageError(String message) {
+        return new ParameterException(spec.commandLine(), message);
+    }
+}
