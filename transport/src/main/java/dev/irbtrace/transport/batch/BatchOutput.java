@@ -1,0 +1,20 @@
+package dev.irbtrace.transport.batch;
+
+import dev.irbtrace.schema.codec.BatchEncoder;
+
+/** Where the batches of one trace go. After a failure it is only closed. */
+public interface BatchOutput extends BatchEncoder.BatchConsumer {
+    /** Makes the batches so far last. {@code hasContent} says whether they hold more than the start and devices. */
+    void flush(boolean hasContent);
+
+    /** Whether the time has come for a part that can be read without the earlier ones. */
+    default boolean isPartDue() {
+        return false;
+    }
+
+    /** The batches from here on repeat the start and the devices, and then go on with the trace. */
+    default void beginPart() {}
+
+    /** Unless {@code keep}, the trace is worth nothing, and as little as possible should remain of it. */
+    void close(boolean keep);
+}

@@ -1,0 +1,76 @@
+package dev.irbtrace.transport.batch;
+
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.TraceListener;
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.schema.codec.MalformedBatchException;
+import dev.irbtrace.text.Units;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The one trace that a {@link BatchSource} holds. */
+public final class DecodingSource implements TraceSource {
+    private final BatchSource batches;
+    private final Consumer<String> warnings;
+    private final Consumer<String> damage;
+    private final TraceAssembler trace = new TraceAssembler();
+    private @Nullable String traceId;
+    private boolean finished;
+
+    public DecodingSource(BatchSource batches, Consumer<String> warnings) {
+        this.batches = batches;
+        this.warnings = warnings;
+        this.damage = new LimitedWarnings(warnings);
+    }
+
+    @Override
+    public boolean poll(TraceListener listener) {
+        if (finished) {
+            return false;
+        }
+        EncodedBatch batch = batches.next();
+        if (batch != null) {
+            deliver(batch, listener);
+        }
+        if (batches.isExhausted() || (trace.hasEnded() && batches.stopsAtEnd())) {
+            finished = true;
+            reportShortfall();
+        }
+        return !finished;
+    }
+
+    @Override
+    public void close() {
+        batches.close();
+    }
+
+    private void deliver(EncodedBatch batch, TraceListener listener) {
+        String id = batch.header().traceId();
+        if (traceId != null && !traceId.equals(id)) {
+            throw new IrbtraceException(
+                    batches.name() + ": holds more than one trace, among them " + traceId + " and " + id,
+                    "Name one file, or put them all in a store with irbtrace ingest");
+        }
+        traceId = id;
+        try {
+            trace.accept(batch, listener);
+        } catch (MalformedBatchException malformed) {
+            damage.accept(batches.name() + ": skipped a batch that does not decode: " + malformed.getMessage());
+        }
+    }
+
+    private void reportShortfall() {
+        if (!trace.hasStarted()) {
+            throw new IrbtraceException(
+                    batches.name() + ": holds no event that can be read", "Use another copy of the trace");
+        }
+        if (trace.eventsLost() > 0) {
+            warnings.accept(batches.name() + ": trace " + traceId + " lacks "
+                    + Units.plural(trace.eventsLost(), "event") + " that expired, were deleted or are damaged");
+        }
+        if (!trace.hasEnded() && !batches.wasCutOff()) {
+            warnings.accept(
+                    batches.name() + ": trace " + traceId + " has no end: it was cut off, or is still being written");
+        }
+    }
+}

@@ -1,0 +1,134 @@
+package dev.irbtrace.transport.batch;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.irbtrace.schema.Completion;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.Notice;
+import dev.irbtrace.schema.Submission;
+import dev.irbtrace.schema.TraceEnd;
+import dev.irbtrace.schema.TraceSink;
+import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.schema.codec.BatchEncoder;
+import dev.irbtrace.schema.codec.BatchHeader;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Packs events into batches for a {@link BatchOutput}, and opens each part with the start and the devices. */
+public class EncodingSink implements TraceSink {
+    private final BatchOutput output;
+    private final BatchEncoder encoder = new BatchEncoder(this::write);
+    private final Map<Integer, DeviceDescription> devices = new TreeMap<>();
+    private @Nullable TraceStart start;
+    private @Nullable IrbtraceException failure;
+    private boolean hasContent;
+    private boolean partDue;
+    private boolean closed;
+
+    public EncodingSink(BatchOutput output) {
+        this.output = output;
+    }
+
+    /** Lets {@code writer} fill this sink, and closes it. If the writer fails, what can be taken back is. */
+    public void writeOrAbandon(Consumer<TraceSink> writer) {
+        try {
+            writer.accept(this);
+            close();
+        } finally {
+            if (!closed) {
+                closed = true;
+                output.close(false);
+            }
+        }
+    }
+
+    @Override
+    public void onStart(TraceStart traceStart) {
+        start = traceStart;
+        encoder.onStart(traceStart);
+    }
+
+    @Override
+    public void onDevice(DeviceDescription device) {
+        devices.put(device.id(), device);
+        encoder.onDevice(device);
+    }
+
+    @Override
+    public void onSubmission(Submission submission) {
+        beforeContent();
+        encoder.onSubmission(submission);
+    }
+
+    @Override
+    public void onCompletion(Completion completion) {
+        beforeContent();
+        encoder.onCompletion(completion);
+    }
+
+    @Override
+    public void onNotice(Notice notice) {
+        beforeContent();
+        encoder.onNotice(notice);
+    }
+
+    @Override
+    public void onEnd(TraceEnd end) {
+        hasContent = true;
+        encoder.onEnd(end);
+    }
+
+    @Override
+    public void flush() {
+        encoder.flush();
+        guarded(() -> output.flush(hasContent));
+    }
+
+    @Override
+    public void close() {
+        if (closed) {
+            return;
+        }
+        closed = true;
+        try {
+            if (failure == null && hasContent) {
+                encoder.flush();
+            }
+        } finally {
+            output.close(hasContent);
+        }
+    }
+
+    /** Parts change between events, so that the chunks of a large buffer stay together. */
+    private void beforeContent() {
+        if (partDue && hasContent) {
+            encoder.flush();
+            guarded(output::beginPart);
+            encoder.onStart(requireNonNull(start));
+            devices.values().forEach(encoder::onDevice);
+        }
+        hasContent = true;
+    }
+
+    private void write(BatchHeader header, byte[] bytes, int length) {
+        guarded(() -> output.accept(header, bytes, length));
+    }
+
+    /** Nothing follows a failed write, so what was written stays a valid trace. */
+    private void guarded(Runnable step) {
+        if (failure != null) {
+            // A new exception each time, because one cannot suppress itself in a try-with-resources.
+            throw new IrbtraceException(String.valueOf(failure.getMessage()).replaceFirst("\\.$", ""), "", failure);
+        }
+        try {
+            step.run();
+            partDue = output.isPartDue();
+        } catch (IrbtraceException failed) {
+            failure = failed;
+            throw failed;
+        }
+    }
+}

@@ -1,0 +1,140 @@
+package dev.irbtrace.transport.batch;
+
+import dev.irbtrace.schema.Completion;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.Notice;
+import dev.irbtrace.schema.Submission;
+import dev.irbtrace.schema.TraceEnd;
+import dev.irbtrace.schema.TraceListener;
+import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.schema.codec.BatchDecoder;
+import dev.irbtrace.schema.codec.BatchHeader;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * Makes one orderly trace of batches that may repeat, overlap or be missing. The start comes once and first, each event
+ * at most once, and each gap becomes a notice.
+ */
+public final class TraceAssembler {
+    private final BatchDecoder decoder = new BatchDecoder();
+    private final Map<Integer, DeviceDescription> devices = new HashMap<>();
+    private long nextSequence;
+    private long lastTimeNanos;
+    private long eventsLost;
+    private boolean started;
+    private boolean ended;
+
+    /**
+     * Delivers what is new in {@code batch}.
+     *
+     * @throws MalformedBatchException if it does not decode; the events not delivered then count as a gap
+     */
+    public void accept(EncodedBatch batch, TraceListener listener) {
+        BatchHeader header = batch.header();
+        if (ended || header.nextSequence() <= nextSequence) {
+            return;
+        }
+        batch.decode(decoder, new Delivery(header, listener));
+        if (nextSequence >= header.firstSequence()) {
+            // Also steps over chunks of data, which are numbered but not delivered.
+            nextSequence = header.nextSequence();
+        }
+    }
+
+    public boolean hasStarted() {
+        return started;
+    }
+
+    public boolean hasEnded() {
+        return ended;
+    }
+
+    /** The events missing between batches. Losses that the writer itself noted are not among them. */
+    public long eventsLost() {
+        return eventsLost;
+    }
+
+    /** Filters the events of one batch. */
+    private final class Delivery implements TraceListener {
+        private final BatchHeader header;
+        private final TraceListener listener;
+        private long sequence;
+        private boolean repeatsStart;
+
+        Delivery(BatchHeader header, TraceListener listener) {
+            this.header = header;
+            this.listener = listener;
+            this.sequence = header.firstSequence();
+        }
+
+        @Override
+        public void onStart(TraceStart start) {
+            repeatsStart = started;
+            if (!started) {
+                started = true;
+                listener.onStart(start);
+            }
+            admit();
+        }
+
+        @Override
+        public void onDevice(DeviceDescription device) {
+            if (admit() && !(device.equals(devices.put(device.id(), device)) && repeatsStart)) {
+                listener.onDevice(device);
+            }
+        }
+
+        @Override
+        public void onSubmission(Submission submission) {
+            if (admit()) {
+                lastTimeNanos = submission.timeNanos;
+                listener.onSubmission(submission);
+            }
+        }
+
+        @Override
+        public void onCompletion(Completion completion) {
+            if (admit()) {
+                lastTimeNanos = completion.timeNanos;
+                listener.onCompletion(completion);
+            }
+        }
+
+        @Override
+        public void onNotice(Notice notice) {
+            if (admit()) {
+                listener.onNotice(notice);
+            }
+        }
+
+        @Override
+        public void onEnd(TraceEnd end) {
+            if (admit()) {
+                ended = true;
+                listener.onEnd(end);
+            }
+        }
+
+        /** Takes the next event's number, and says whether the event is new. */
+        private boolean admit() {
+            long number = sequence++;
+            if (number < nextSequence || ended) {
+                return false;
+            }
+            if (!started) {
+                started = true;
+                listener.onStart(
+                        TraceStart.of(header.traceId(), "unknown").withStartEpochNanos(header.startEpochNanos()));
+            }
+            if (number > nextSequence) {
+                long missing = number - nextSequence;
+                eventsLost += missing;
+                listener.onNotice(Notice.of(lastTimeNanos, Notice.EVENTS_LOST, "missing from the stored trace")
+                        .withValue(missing));
+            }
+            nextSequence = number + 1;
+            return true;
+        }
+    }
+}

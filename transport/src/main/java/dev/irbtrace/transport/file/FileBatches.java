@@ -1,0 +1,182 @@
+package dev.irbtrace.transport.file;
+
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.transport.batch.BatchSource;
+import dev.irbtrace.transport.batch.EncodedBatch;
+import dev.irbtrace.transport.batch.LimitedWarnings;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The batches of a stream, a file, or the {@code .avro} files of a folder in the order of their names. */
+public final class FileBatches implements BatchSource {
+    private static final long FOLLOW_PAUSE_NANOS = 100_000_000;
+
+    private final String name;
+    private final @Nullable Path folder;
+    private final boolean follow;
+    private final Consumer<String> warnings;
+    private final Deque<Path> unread = new ArrayDeque<>();
+    private @Nullable Path lastListed;
+    private @Nullable ContainerReader reader;
+    private @Nullable EncodedBatch first;
+    private boolean hasBatches;
+    private boolean cutOff;
+    private boolean exhausted;
+
+    private FileBatches(String name, @Nullable Path folder, boolean follow, Consumer<String> warnings) {
+        this.name = name;
+        this.folder = folder;
+        this.follow = follow;
+        this.warnings = new LimitedWarnings(warnings);
+    }
+
+    /** Fails at once unless there is a whole batch to read. */
+    public static BatchSource open(Path fileOrFolder, Consumer<String> warnings) {
+        return at(fileOrFolder, false, warnings).primed();
+    }
+
+    /** Is never exhausted: with nothing to read, {@link #next} pauses for 100 ms and returns null. */
+    public static BatchSource follow(Path fileOrFolder, Consumer<String> warnings) {
+        return at(fileOrFolder, true, warnings);
+    }
+
+    public static BatchSource read(InputStream in, String name, Consumer<String> warnings) {
+        FileBatches batches = new FileBatches(name, null, false, warnings);
+        batches.reader = new ContainerReader(in, name, batches.warnings);
+        return batches.primed();
+    }
+
+    public static boolean startsWithMagic(byte[] head) {
+        return head.length >= 4 && head[0] == 'O' && head[1] == 'b' && head[2] == 'j' && head[3] == 1;
+    }
+
+    static List<Path> traceFilesIn(Path folder) throws IOException {
+        try (Stream<Path> entries = Files.list(folder)) {
+            return entries.filter(file -> file.getFileName().toString().matches("(?i)[^.].*\\.avro"))
+                    .filter(file -> !Files.isDirectory(file))
+                    .sorted()
+                    .toList();
+        }
+    }
+
+    private static FileBatches at(Path path, boolean follow, Consumer<String> warnings) {
+        FileBatches batches = new FileBatches(path.toString(), Files.isDirectory(path) ? path : null, follow, warnings);
+        if (batches.folder == null) {
+            batches.openFile(path);
+        } else if (!batches.listNewFiles() && !follow) {
+            throw new IrbtraceException(path + ": is a folder with no .avro file", "Name a trace file");
+        }
+        return batches;
+    }
+
+    @Override
+    public @Nullable EncodedBatch next() {
+        EncodedBatch batch = first;
+        first = null;
+        while (batch == null && !exhausted) {
+            batch = reader == null ? null : reader.next();
+            if (batch != null) {
+                hasBatches = true;
+            } else if (!follow || !unread.isEmpty()) {
+                nextFile();
+            } else if (!listNewFiles()) {
+                // When a new file has appeared, the loop first reads what the old one gained meanwhile.
+                LockSupport.parkNanos(FOLLOW_PAUSE_NANOS);
+                break;
+            }
+        }
+        return batch;
+    }
+
+    @Override
+    public boolean isExhausted() {
+        return exhausted;
+    }
+
+    @Override
+    public boolean stopsAtEnd() {
+        return follow;
+    }
+
+    @Override
+    public boolean wasCutOff() {
+        return cutOff;
+    }
+
+    @Override
+    public String name() {
+        return name;
+    }
+
+    @Override
+    public void close() {
+        if (reader != null) {
+            reader.close();
+            reader = null;
+        }
+    }
+
+    private FileBatches primed() {
+        try {
+            first = next();
+            return this;
+        } catch (IrbtraceException failure) {
+            close();
+            throw failure;
+        }
+    }
+
+    private void nextFile() {
+        String shortfall = reader == null ? null : reader.shortfall();
+        close();
+        exhausted = unread.isEmpty();
+        if (exhausted && !hasBatches) {
+            throw new IrbtraceException(
+                    shortfall == null ? name + ": holds no sound block of events" : shortfall,
+                    "Nothing of a trace can be read from it");
+        }
+        cutOff = shortfall != null;
+        if (shortfall != null) {
+            warnings.accept(shortfall + "; what comes before is used");
+        }
+        if (!exhausted) {
+            openFile(unread.remove());
+        }
+    }
+
+    private void openFile(Path file) {
+        try {
+            reader = new ContainerReader(Files.newInputStream(file), file.toString(), warnings);
+        } catch (IOException failure) {
+            // A rotated file may be deleted between listing and reading, which then shows as a gap.
+            if (folder == null || !(failure instanceof NoSuchFileException)) {
+                throw IrbtraceException.io(file, "read", failure);
+            }
+        }
+    }
+
+    /** Returns whether there are any. */
+    private boolean listNewFiles() {
+        try {
+            for (Path file : folder == null ? List.<Path>of() : traceFilesIn(folder)) {
+                if (lastListed == null || file.compareTo(lastListed) > 0) {
+                    unread.add(file);
+                    lastListed = file;
+                }
+            }
+            return !unread.isEmpty();
+        } catch (IOException failure) {
+            throw IrbtraceException.io(name, "read", failure);
+        }
+    }
+}
