@@ -16,7 +16,9 @@ public final class Completion {
         /** The miniport released its own REQUEST SENSE. */
         SENSE_RELEASE,
         /** Seen in the trace of another driver. */
-        OBSERVED
+        OBSERVED,
+        /** The port ended it: its device was offline, or a reset left it behind. */
+        PORT
     }
 
     /** Since the trace began. */

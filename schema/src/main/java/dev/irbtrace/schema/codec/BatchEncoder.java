@@ -96,6 +96,7 @@ public final class BatchEncoder implements TraceListener {
                     case COMPLETE_ALL -> 2;
                     case SENSE_RELEASE -> 3;
                     case OBSERVED -> 4;
+                    case PORT -> 5;
                 });
         out.writePresence(completion.edited != null);
         if (completion.edited != null) {

@@ -8,7 +8,7 @@ public final class TraceFormat {
     public static final int VERSION = 1;
 
     /** The CRC-64-AVRO fingerprint of the schema's canonical form, as single-object encoding carries it. */
-    public static final long FINGERPRINT = 0x69B84120F16DA74EL;
+    public static final long FINGERPRINT = 0xDC75BC1B43047D3FL;
 
     /** The largest batch that readers accept. Ours stay under Kafka's default limit of 1 MiB. */
     public static final int MAX_BATCH_BYTES = 16 << 20;
