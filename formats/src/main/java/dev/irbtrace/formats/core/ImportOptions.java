@@ -1,0 +1,30 @@
+package dev.irbtrace.formats.core;
+
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How to read an input. What is null is found out from its content.
+ *
+ * @param strict whether a bad line is fatal
+ * @param columns which column of a table holds what, such as {@code time=1:us,op=Type}
+ * @param opValues what a table's operation column holds, such as {@code read=0,write=1}
+ * @param notes takes the summary of what the input was taken for
+ */
+public record ImportOptions(
+        @Nullable String format,
+        boolean strict,
+        @Nullable String columns,
+        @Nullable String opValues,
+        @Nullable Character decimalMark,
+        Consumer<String> notes,
+        Consumer<String> warnings) {
+
+    public static ImportOptions of(Consumer<String> notes, Consumer<String> warnings) {
+        return new ImportOptions(null, false, null, null, null, notes, warnings);
+    }
+
+    public ImportOptions withFormat(String format) {
+        return new ImportOptions(format, strict, columns, opValues, decimalMark, notes, warnings);
+    }
+}

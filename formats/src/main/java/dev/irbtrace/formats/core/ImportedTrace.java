@@ -1,0 +1,112 @@
+package dev.irbtrace.formats.core;
+
+import dev.irbtrace.formats.input.Input;
+import dev.irbtrace.schema.TraceListener;
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.schema.TraceStart;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Files of one format as one trace: read, merged, put in order and interpreted, a few thousand events at a time. */
+public final class ImportedTrace<E extends Event> implements TraceSource {
+    private static final int EVENTS_PER_POLL = 4096;
+
+    /** How many ticks of a live input an entry may be held back for. */
+    private static final int HOLD_TICKS = 3;
+
+    private final Format<E> format;
+    private final List<Input> inputs;
+    private final ImportContext context;
+    private final Timeline timeline;
+    private final List<EventReader<E>> readers = new ArrayList<>();
+    private final MergedReaders<E> merged;
+    private final Interpreter<E> interpreter;
+    private final ReorderBuffer<E> ordered = new ReorderBuffer<>();
+    private final ArrayDeque<Long> ticketsAtTicks = new ArrayDeque<>();
+    private final int window;
+    private E spare;
+    private long arrivalsAtTick;
+    private boolean allRead, finished;
+
+    /** Takes over the inputs, and closes them with itself. */
+    public ImportedTrace(Format<E> format, List<Input> inputs, TraceStart start, ImportOptions options) {
+        this.format = format;
+        this.inputs = inputs;
+        DeviceTable devices = new DeviceTable();
+        timeline = new Timeline(start, devices);
+        context = new ImportContext(options, new ImportReport(options), devices, timeline);
+        inputs.forEach(input -> readers.add(format.reader(input, context)));
+        merged = new MergedReaders<>(readers, format::newEvent);
+        interpreter = format.interpreter(context);
+        window = format.reorderWindow();
+        spare = format.newEvent();
+    }
+
+    @Override
+    public boolean poll(TraceListener listener) {
+        timeline.deliverTo(listener);
+        if (!allRead) {
+            read();
+        } else if (ordered.size() > 0) {
+            interpretAllBut(Math.max(0, ordered.size() - EVENTS_PER_POLL));
+        } else if (!finished) {
+            finish();
+        }
+        return !finished;
+    }
+
+    private void read() {
+        for (int i = 0; i < EVENTS_PER_POLL; i++) {
+            E event = merged.exchange(spare);
+            if (event == null) {
+                allRead = merged.hasEnded();
+                if (!allRead) {
+                    tick();
+                }
+                return;
+            }
+            ordered.add(event);
+            spare = ordered.size() > window ? interpretFirst() : format.newEvent();
+        }
+    }
+
+    /** A live input's events wait a tick or two for stragglers, and not for the window to fill. */
+    private void tick() {
+        interpretAllBut(ordered.arrivals() - arrivalsAtTick);
+        arrivalsAtTick = ordered.arrivals();
+        ticketsAtTicks.addLast(timeline.nextTicket());
+        if (ticketsAtTicks.size() > HOLD_TICKS) {
+            timeline.deliver(ticketsAtTicks.removeFirst());
+        }
+    }
+
+    private void interpretAllBut(long kept) {
+        while (ordered.size() > kept) {
+            interpretFirst();
+        }
+    }
+
+    /** Returns the event, for use again. */
+    private E interpretFirst() {
+        E event = ordered.removeFirst();
+        interpreter.accept(event);
+        timeline.flush();
+        return event;
+    }
+
+    private void finish() {
+        finished = true;
+        readers.forEach(EventReader::reportDamage);
+        interpreter.finish();
+        timeline.deliver(timeline.nextTicket());
+        String name = inputs.get(0).name() + (inputs.size() > 1 ? " and " + (inputs.size() - 1) + " more" : "");
+        context.report().finish(name, format.name(), timeline, context.devices());
+    }
+
+    @Override
+    public void close() {
+        readers.forEach(EventReader::close);
+        inputs.forEach(Input::close);
+    }
+}

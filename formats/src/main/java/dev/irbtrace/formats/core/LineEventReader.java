@@ -1,0 +1,42 @@
+package dev.irbtrace.formats.core;
+
+import dev.irbtrace.formats.input.Input;
+import dev.irbtrace.formats.input.Line;
+import dev.irbtrace.formats.input.LineReader;
+
+/** Parses a text file in which a line is at most one event. */
+public abstract class LineEventReader<E extends Event> extends EventReader<E> {
+    private final LineReader lines;
+
+    protected LineEventReader(Input input, ImportContext context) {
+        this(input, new LineReader(input), context);
+    }
+
+    private LineEventReader(Input input, LineReader lines, ImportContext context) {
+        super(input, lines, context);
+        this.lines = lines;
+    }
+
+    /** Parses a line that is not blank, with the cursor on its first word. False if it is no event. */
+    protected abstract boolean parse(Line line, E event);
+
+    /** Gives an event that the last lines left unfinished, if there is one. */
+    protected boolean parseEnd(E event) {
+        return false;
+    }
+
+    @Override
+    protected final boolean next(E event) {
+        for (Line line = lines.next(); line != null; line = lines.next()) {
+            if (!line.skipBlanks().atEnd() && parse(line, event)) {
+                return true;
+            }
+        }
+        return lines.hasEnded() && parseEnd(event);
+    }
+
+    @Override
+    protected final long recordNumber() {
+        return lines.number();
+    }
+}

@@ -1,0 +1,83 @@
+package dev.irbtrace.formats.input;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
+import org.jspecify.annotations.Nullable;
+
+/** Cuts a feed into lines, which end with LF, CRLF or CR. */
+public final class LineReader extends ByteWindow {
+    private static final VarHandle WORD = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+    private static final long EACH_BYTE = 0x0101_0101_0101_0101L;
+
+    private final Line line = new Line();
+    private long number;
+    private boolean afterCarriageReturn;
+    private boolean overlong;
+
+    public LineReader(Input input) {
+        super(input);
+    }
+
+    /**
+     * The next line, valid until the next call, or null if there is none now.
+     *
+     * @throws BadRecordException for a line that is longer than the window, having skipped it
+     */
+    public @Nullable Line next() {
+        while (true) {
+            if (afterCarriageReturn && position < limit) {
+                afterCarriageReturn = false;
+                position += bytes[position] == '\n' ? 1 : 0;
+            }
+            int end = findLineEnd();
+            if (end < limit) {
+                afterCarriageReturn = bytes[end] == '\r';
+                return take(end, end + 1);
+            } else if (limit - position == bytes.length) {
+                overlong = true;
+                position = limit;
+            }
+            if (!slide()) {
+                boolean lastLine = hasEnded() && damage() == null && (position < limit || overlong);
+                return lastLine ? take(limit, limit) : null;
+            }
+        }
+    }
+
+    /** Of the last line, from 1. */
+    public long number() {
+        return number;
+    }
+
+    private Line take(int end, int next) {
+        line.reset(bytes, position, end);
+        position = next;
+        number++;
+        if (overlong) {
+            overlong = false;
+            throw new BadRecordException("the line is over the limit of 64 KiB");
+        }
+        return line;
+    }
+
+    private int findLineEnd() {
+        int at = position;
+        while (at < limit) {
+            if (at + Long.BYTES <= limit) {
+                // Eight at a time: the lowest bit that is set marks the first byte up to CR.
+                long word = (long) WORD.get(bytes, at);
+                long controls = (word - EACH_BYTE * ('\r' + 1)) & ~word & (EACH_BYTE << 7);
+                at += Long.numberOfTrailingZeros(controls) >>> 3;
+                if (controls == 0) {
+                    continue;
+                }
+            }
+            if (bytes[at] == '\n' || bytes[at] == '\r') {
+                return at;
+            }
+            at++;
+        }
+        return limit;
+    }
+}
