@@ -1,0 +1,154 @@
+package dev.irbtrace.analytics.parquet;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** Encodes the columns of one {@link Layout#groups() group} for one row group, from the tuple that each row names. */
+final class GroupEncoder {
+    private static final int MAX_RANGE_BYTES = 128;
+
+    private final List<Column> columns;
+    private final IdentityHashMap<@Nullable Object[], Integer> ids = new IdentityHashMap<>();
+    private final List<@Nullable Object[]> tuples = new ArrayList<>();
+    private char[] rows = new char[64];
+    private int rowCount;
+
+    GroupEncoder(List<Column> columns) {
+        this.columns = columns;
+    }
+
+    int tupleCount() {
+        return tuples.size();
+    }
+
+    void add(@Nullable Object[] tuple) {
+        Integer id = ids.get(tuple);
+        if (id == null) {
+            id = tuples.size();
+            ids.put(tuple, id);
+            tuples.add(tuple);
+        }
+        if (rowCount == rows.length) {
+            rows = Arrays.copyOf(rows, 2 * rowCount);
+        }
+        rows[rowCount++] = (char) id.intValue();
+    }
+
+    List<Chunk> finish() {
+        List<Chunk> chunks = new ArrayList<>();
+        for (int column = 0; column < columns.size(); column++) {
+            chunks.add(encode(column));
+        }
+        return chunks;
+    }
+
+    private Chunk encode(int index) {
+        Column column = columns.get(index);
+        boolean flags = column.type() == Column.Type.BOOLEAN;
+        Map<Object, Integer> codes = new LinkedHashMap<>();
+        int[] codeOfTuple = new int[tuples.size()];
+        boolean hasNulls = false;
+        for (int tuple = 0; tuple < codeOfTuple.length; tuple++) {
+            Object value = tuples.get(tuple)[index];
+            if (value == null) {
+                hasNulls = true;
+                codeOfTuple[tuple] = -1;
+            } else {
+                codes.putIfAbsent(value, flags ? ((Boolean) value ? 1 : 0) : codes.size());
+                codeOfTuple[tuple] = requireNonNull(codes.get(value));
+            }
+        }
+        if (codes.isEmpty()) {
+            return Chunk.ofNulls(column);
+        }
+        BitSet present = presentRows(codeOfTuple, hasNulls);
+        int valueCount = present.cardinality();
+        Bytes values = new Bytes();
+        if (flags) {
+            // Readers take no dictionary of booleans.
+            if (codes.containsKey(true)) {
+                pack(codeOfTuple, 1, values);
+            } else {
+                values.put(new byte[(valueCount + 7) / 8]);
+            }
+            return new Chunk(column, present, Chunk.PLAIN, values, null, Chunk.Range.UNKNOWN);
+        } else if (codes.size() == 1) {
+            values.put(1).putVarint((long) valueCount << 1).put(0);
+        } else {
+            int widthBits = Integer.SIZE - Integer.numberOfLeadingZeros(codes.size() - 1);
+            pack(codeOfTuple, widthBits, values.put(widthBits).putVarint(((valueCount + 7L) / 8) << 1 | 1));
+        }
+        return withDictionary(column, present, values, codes.keySet());
+    }
+
+    private BitSet presentRows(int[] codeOfTuple, boolean hasNulls) {
+        BitSet present = new BitSet(rowCount);
+        present.set(0, rowCount);
+        for (int row = 0; hasNulls && row < rowCount; row++) {
+            if (codeOfTuple[rows[row]] < 0) {
+                present.clear(row);
+            }
+        }
+        return present;
+    }
+
+    private void pack(int[] codeOfTuple, int widthBits, Bytes out) {
+        long[] batch = new long[256];
+        int count = 0;
+        for (int row = 0; row < rowCount; row++) {
+            int code = codeOfTuple[rows[row]];
+            if (code >= 0) {
+                batch[count++] = code;
+            }
+            if (count == batch.length) {
+                out.putPacked(batch, 0, count, widthBits);
+                count = 0;
+            }
+        }
+        Arrays.fill(batch, count, batch.length, 0);
+        out.putPacked(batch, 0, (count + 7) & ~7, widthBits);
+    }
+
+    private static Chunk withDictionary(Column column, BitSet present, Bytes indexes, Set<Object> distinct) {
+        Bytes plain = new Bytes();
+        Chunk.Range range =
+                column.type() == Column.Type.BIGINT ? putNumbers(distinct, plain) : putTexts(distinct, plain);
+        Chunk.Dictionary dictionary = new Chunk.Dictionary(distinct.size(), plain);
+        return new Chunk(column, present, Chunk.RLE_DICTIONARY, indexes, dictionary, range);
+    }
+
+    private static Chunk.Range putNumbers(Set<Object> numbers, Bytes out) {
+        long min = Long.MAX_VALUE;
+        long max = Long.MIN_VALUE;
+        for (Object each : numbers) {
+            long number = ((Number) each).longValue();
+            out.putFixed(number, Long.BYTES);
+            min = Math.min(min, number);
+            max = Math.max(max, number);
+        }
+        return Chunk.Range.of(min, max);
+    }
+
+    private static Chunk.Range putTexts(Set<Object> texts, Bytes out) {
+        TreeSet<byte[]> sorted = new TreeSet<>(Arrays::compareUnsigned);
+        for (Object each : texts) {
+            byte[] text = ((String) each).getBytes(UTF_8);
+            out.putFixed(text.length, Integer.BYTES).put(text);
+            sorted.add(text);
+        }
+        return Math.max(sorted.first().length, sorted.last().length) > MAX_RANGE_BYTES
+                ? Chunk.Range.UNKNOWN
+                : new Chunk.Range(new Bytes().put(sorted.first()), new Bytes().put(sorted.last()));
+    }
+}

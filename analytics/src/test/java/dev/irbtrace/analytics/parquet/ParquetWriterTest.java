@@ -1,0 +1,60 @@
+package dev.irbtrace.analytics.parquet;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.irbtrace.analytics.Rows;
+import dev.irbtrace.analytics.segment.DuckDb;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ParquetWriterTest {
+    private static final Layout LAYOUT = new Layout(
+            List.of(Column.number("n")), List.of(List.of(Column.flag("f"), Column.number("d"), Column.text("t"))));
+
+    @Test
+    void duckDbReadsBackWhatWasWritten(@TempDir Path folder) throws SQLException {
+        int[] sizes = {0, 1, 2, 31, 33, 128, 129, 130, 257, 1000, 2049, 130_000};
+        try (Connection duckDb = DuckDb.open(1 << 28, folder)) {
+            for (int seed = 0; seed < 80; seed++) {
+                Path file = folder.resolve(seed + "[*].parquet");
+                List<String> written = write(
+                        file,
+                        new Random(seed),
+                        sizes[seed < sizes.length ? seed : seed % (sizes.length - 1)],
+                        seed % 65);
+
+                assertThat(Rows.of(duckDb, "FROM read_parquet(" + DuckDb.fileList(List.of(file)) + ")"))
+                        .as("seed " + seed)
+                        .isEqualTo(written);
+            }
+        }
+    }
+
+    private static List<String> write(Path file, Random random, int rowCount, int widthBits) {
+        Object[][] tuples = new Object[1 + random.nextInt(1 << random.nextInt(10))][];
+        int nullPercent = new int[] {0, 0, 30, 100}[random.nextInt(4)];
+        for (int i = 0; i < tuples.length; i++) {
+            tuples[i] = Stream.of(random.nextBoolean(), random.nextLong(), "é".repeat(random.nextInt(80)))
+                    .map(value -> random.nextInt(100) < nullPercent ? null : value)
+                    .toArray();
+        }
+        ParquetWriter writer = new ParquetWriter(file, LAYOUT);
+        List<String> rows = new ArrayList<>();
+        for (int row = 0; row < rowCount; row++) {
+            boolean isNull = random.nextInt(100) < nullPercent;
+            long number = widthBits == 0 ? row : random.nextLong() >> (Long.SIZE - widthBits);
+            Object[] tuple = tuples[random.nextInt(tuples.length)];
+            writer.add(new long[] {isNull ? ParquetWriter.NULL : number}, new Object[][] {tuple});
+            rows.add((isNull ? null : number) + "," + tuple[0] + "," + tuple[1] + "," + tuple[2]);
+        }
+        writer.finish();
+        return rows;
+    }
+}
