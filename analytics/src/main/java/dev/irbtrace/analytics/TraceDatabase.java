@@ -1,0 +1,144 @@
+package dev.irbtrace.analytics;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.irbtrace.analytics.segment.DuckDb;
+import dev.irbtrace.analytics.segment.StoredTrace;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.TraceListener;
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.text.Escapes;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import org.duckdb.DuckDBConnection;
+
+/**
+ * Traces in DuckDB, as the views {@code attempts}, {@code requests}, {@code traces}, {@code devices} and {@code
+ * notices}. Load the traces, then ask for the {@link #connection()}. One thread at a time may use an instance.
+ *
+ * <p>Rows wait in Parquet files in a private temporary folder, so neither heap nor DuckDB's memory grows with a trace.
+ * DuckDB starts on another thread meanwhile.
+ */
+public final class TraceDatabase implements AutoCloseable {
+    public static final long DEFAULT_MEMORY_LIMIT_BYTES = 1L << 30;
+
+    /** Each is defined and documented by the resource {@code core/NAME.sql}. */
+    public static final List<String> CORE_VIEWS = List.of("attempts", "requests", "traces", "devices", "notices");
+
+    private final Scratch scratch = new Scratch();
+    private final Map<String, StoredTrace> traces = new LinkedHashMap<>();
+    private final TraceLoader loader = new TraceLoader(scratch.folder(), traces);
+    private final FutureTask<DuckDBConnection> starting;
+    private Map<String, StoredTrace> shown = Map.of();
+    private boolean isLockedDown;
+
+    private TraceDatabase(long memoryLimitBytes) {
+        Path spillFolder = scratch.folder().resolve("spill");
+        starting = new FutureTask<>(() -> {
+            DuckDBConnection connection = DuckDb.open(memoryLimitBytes, spillFolder);
+            CoreTables.create(connection);
+            return connection;
+        });
+        Thread thread = new Thread(starting, "irbtrace-duckdb-start");
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    public static TraceDatabase open() {
+        return open(DEFAULT_MEMORY_LIMIT_BYTES);
+    }
+
+    /** The limit is what DuckDB may use beside the Java heap. Past it, queries spill to disk. */
+    public static TraceDatabase open(long memoryLimitBytes) {
+        return new TraceDatabase(memoryLimitBytes);
+    }
+
+    /** Reads a trace to its end and closes it. Events that are loaded already are left out. */
+    public TraceDatabase load(TraceSource source) {
+        try (source) {
+            source.readAll(newListener());
+        }
+        return this;
+    }
+
+    /** Takes the events of one trace. Several listeners may be fed in turns. */
+    public TraceListener newListener() {
+        if (isLockedDown) {
+            throw new IllegalStateException("the database is locked down");
+        }
+        return loader.newListener();
+    }
+
+    /** The ids of the traces, in the order in which they were loaded. */
+    public List<String> traceIds() {
+        loader.finishSegments();
+        return List.copyOf(traces.keySet());
+    }
+
+    /**
+     * The connection, whose views show all that was loaded before this call. It is closed with the database. Results
+     * stream, so running a statement ends the result of the one before.
+     */
+    public Connection connection() {
+        loader.finishSegments();
+        DuckDBConnection connection = started();
+        if (!shown.equals(traces)) {
+            try {
+                CoreTables.show(connection, traces.values());
+            } catch (SQLException failure) {
+                throw DuckDb.failure("read the traces", failure);
+            }
+            shown = Map.copyOf(traces);
+        }
+        return connection;
+    }
+
+    /** From now on, SQL reaches only the traces: no other file, no network and no setting. Nothing more can be loaded. */
+    public void lockDown() {
+        if (isLockedDown) {
+            return;
+        }
+        try {
+            DuckDb.execute(
+                    connection(),
+                    "SET allowed_directories = [" + Escapes.sql(scratch.folder().toString()) + "];"
+                            + "SET enable_external_access = false; SET lock_configuration = true");
+        } catch (SQLException failure) {
+            throw DuckDb.failure("lock the database down", failure);
+        }
+        isLockedDown = true;
+    }
+
+    @Override
+    public void close() {
+        try (scratch) {
+            started().close();
+        } catch (SQLException failure) {
+            throw DuckDb.failure("close the database", failure);
+        }
+    }
+
+    private DuckDBConnection started() {
+        try {
+            return starting.get();
+        } catch (InterruptedException interrupted) {
+            Thread.currentThread().interrupt();
+            throw new IrbtraceException("interrupted while DuckDB was starting", "", interrupted);
+        } catch (ExecutionException failure) {
+            if (failure.getCause() instanceof LinkageError unloadable) {
+                throw new IrbtraceException(
+                        "DuckDB's native library does not load: "
+                                + requireNonNullElse(unloadable.getCause(), unloadable),
+                        "It needs a temporary folder that allows execution: set IRBTRACE_JAVA_OPTS=-Djava.io.tmpdir=DIR",
+                        unloadable);
+            }
+            throw new IllegalStateException(failure.getCause());
+        }
+    }
+}

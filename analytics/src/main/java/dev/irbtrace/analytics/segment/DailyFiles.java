@@ -1,0 +1,81 @@
+package dev.irbtrace.analytics.segment;
+
+import dev.irbtrace.analytics.parquet.ParquetWriter;
+import dev.irbtrace.schema.Addressing;
+import java.nio.file.Path;
+import java.time.LocalDate;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** The files of one pile of a segment. Each row goes to a folder named after its day, in UTC. */
+final class DailyFiles {
+    /** What Hive, Spark and DuckDB all read as NULL. */
+    static final String UNKNOWN_DAY = "__HIVE_DEFAULT_PARTITION__";
+
+    private static final long NANOS_PER_DAY = TimeUnit.DAYS.toNanos(1);
+    private static final long NO_DAY = Long.MIN_VALUE;
+
+    /** Beyond this many files, the times are taken for nonsense and the rows have no day. */
+    private static final int MAX_FILES = 2000;
+
+    /** Rows straggle around midnight, and some have no time at all. */
+    private static final int MAX_OPEN_FILES = 3;
+
+    private final Path segment;
+    private final Pile pile;
+    private final Map<Long, ParquetWriter> open = new HashMap<>();
+    private final List<String> names = new ArrayList<>();
+    private @Nullable ParquetWriter current;
+    private long currentDay;
+
+    DailyFiles(Path segment, Pile pile) {
+        this.segment = segment;
+        this.pile = pile;
+    }
+
+    /** The file for a row, whose time may be {@link ParquetWriter#NULL}. */
+    ParquetWriter at(long startEpochNanos, long timeNanos) {
+        boolean dated =
+                startEpochNanos != Addressing.UNKNOWN && timeNanos != ParquetWriter.NULL && names.size() < MAX_FILES;
+        long day = dated ? Math.floorDiv(startEpochNanos + timeNanos, NANOS_PER_DAY) : NO_DAY;
+        if (current == null || day != currentDay) {
+            ParquetWriter writer = open.get(day);
+            current = writer != null ? writer : create(day);
+            currentDay = day;
+        }
+        return current;
+    }
+
+    long bufferedBytes() {
+        long bytes = 0;
+        for (ParquetWriter writer : open.values()) {
+            bytes += writer.bufferedBytes();
+        }
+        return bytes;
+    }
+
+    /** Returns the files' paths within the segment. */
+    List<String> finish() {
+        open.values().forEach(ParquetWriter::finish);
+        open.clear();
+        current = null;
+        return names;
+    }
+
+    private ParquetWriter create(long day) {
+        if (open.size() == MAX_OPEN_FILES) {
+            finish();
+        }
+        String folder = "day=" + (day == NO_DAY ? UNKNOWN_DAY : LocalDate.ofEpochDay(day));
+        Folders.create(segment.resolve(folder));
+        String name = folder + "/" + pile.label() + "-" + names.size() + ".parquet";
+        names.add(name);
+        ParquetWriter writer = new ParquetWriter(segment.resolve(name), pile.layout());
+        open.put(day, writer);
+        return writer;
+    }
+}

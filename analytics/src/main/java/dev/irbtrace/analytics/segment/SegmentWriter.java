@@ -1,0 +1,213 @@
+package dev.irbtrace.analytics.segment;
+
+import static dev.irbtrace.analytics.parquet.ParquetWriter.NULL;
+import static java.util.Objects.requireNonNull;
+
+import dev.irbtrace.analytics.parquet.ParquetWriter;
+import dev.irbtrace.schema.Completion;
+import dev.irbtrace.schema.Coverage;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.Notice;
+import dev.irbtrace.schema.Submission;
+import dev.irbtrace.schema.TraceEnd;
+import dev.irbtrace.schema.TraceListener;
+import dev.irbtrace.schema.TraceStart;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** Writes a stretch of one trace as a segment, pairing each submission with its completion if that follows soon. */
+public final class SegmentWriter implements TraceListener {
+    /** What a writer takes with nothing buffered. */
+    private static final int BASE_BYTES = 128 << 10;
+
+    private static final int MAX_NOTICE_CHARS = 4096;
+
+    private final String traceId;
+    private final Path folder;
+    private final Map<Pile, DailyFiles> piles = new EnumMap<>(Pile.class);
+    private final PairingWindow window = new PairingWindow(this::write);
+    private final CommandColumns commands = new CommandColumns(this::nameInRows);
+    private final ResultColumns results = new ResultColumns();
+    private final AttemptRow loneCompletion = new AttemptRow();
+    private final Map<Integer, DeviceDescription> devices = new TreeMap<>();
+    private final DeviceNames deviceNames = new DeviceNames();
+    private final Map<Integer, Set<String>> namesInRows = new TreeMap<>();
+    private @Nullable DeviceDescription lastDevice;
+    private @Nullable TraceStart start;
+    private @Nullable TraceEnd end;
+    private long startEpochNanos;
+    private boolean expectsNothingMore;
+    private long eventsLost;
+    private long losses;
+    private long linesSkipped;
+    private long minIrbId = Long.MAX_VALUE, maxIrbId = Long.MIN_VALUE;
+    private long minNanos = Long.MAX_VALUE, maxNanos = Long.MIN_VALUE;
+    private long submissionCount;
+    private long noticeChars;
+
+    /**
+     * @param startEpochNanos when the trace began, or {@link Addressing#UNKNOWN}
+     * @param earlier what is known from the trace's other segments
+     */
+    public SegmentWriter(String traceId, long startEpochNanos, Path folder, TraceFacts earlier) {
+        this.traceId = traceId;
+        this.folder = Folders.create(folder);
+        this.startEpochNanos = startEpochNanos;
+        for (Pile pile : Pile.values()) {
+            piles.put(pile, new DailyFiles(folder, pile));
+        }
+        earlier.devices().forEach(this::onDevice);
+        expectsNothingMore = earlier.start() != null && earlier.start().coverage() == Coverage.SUBMISSIONS;
+    }
+
+    @Override
+    public void onStart(TraceStart event) {
+        start = event;
+        startEpochNanos = event.startEpochNanos();
+        expectsNothingMore = event.coverage() == Coverage.SUBMISSIONS;
+    }
+
+    @Override
+    public void onDevice(DeviceDescription device) {
+        deviceNames.of(device);
+        if (devices.put(device.id(), device) != null) {
+            commands.forget();
+            lastDevice = null;
+        }
+    }
+
+    @Override
+    public void onSubmission(Submission event) {
+        if (lastDevice == null || lastDevice.id() != event.device) {
+            lastDevice = device(event.device);
+        }
+        expectsNothingMore &= event.attempt == 1;
+        window.append().submit(event, lastDevice.logicalSectorBytes(), commands.of(event));
+        submissionCount++;
+        minIrbId = Math.min(minIrbId, event.irbId);
+        maxIrbId = Math.max(maxIrbId, event.irbId);
+        seeTime(event.timeNanos, event.traits);
+    }
+
+    @Override
+    public void onCompletion(Completion event) {
+        expectsNothingMore = false;
+        long timeNanos = seeTime(event.timeNanos, event.traits);
+        AttemptRow row = window.find(event.irbId);
+        if (row == null) {
+            loneCompletion.completeAlone(event, results);
+            fileOf(Pile.COMPLETIONS, timeNanos).add(loneCompletion.numbers, loneCompletion.tuples);
+        } else if (!row.isCompleted) {
+            row.complete(event, results);
+            window.releaseCompleted();
+        }
+    }
+
+    @Override
+    public void onNotice(Notice notice) {
+        if (notice.kind().equals(Notice.EVENTS_LOST)) {
+            losses++;
+            eventsLost = TraceFacts.sum(eventsLost, Math.max(0, notice.value()));
+        } else if (notice.kind().equals(Notice.INPUT_SKIPPED)) {
+            linesSkipped = TraceFacts.sum(linesSkipped, Math.max(0, notice.value()));
+        }
+        boolean hasDevice = notice.device() >= 0 && notice.device() < DeviceDescription.MAX_DEVICES;
+        long timeNanos = seeTime(notice.timeNanos(), notice.traits());
+        long[] numbers = {
+            hasDevice ? device(notice.device()).id() : NULL,
+            timeNanos,
+            AttemptRow.quantity(notice.irbId()),
+            AttemptRow.quantity(notice.value())
+        };
+        ParquetWriter file = fileOf(Pile.NOTICES, timeNanos);
+        file.add(numbers, new Object[][] {{shortened(notice.kind()), shortened(notice.text())}});
+        noticeChars += notice.kind().length() + notice.text().length();
+        if (noticeChars > 1 << 20) {
+            file.flush();
+            noticeChars = 0;
+        }
+    }
+
+    @Override
+    public void onEnd(TraceEnd event) {
+        end = event;
+        if (event.timeNanos() > 0 && minNanos <= maxNanos) {
+            seeTime(event.timeNanos(), 0);
+        }
+    }
+
+    public long submissionCount() {
+        return submissionCount;
+    }
+
+    /** About how much memory {@link #finish} would free. */
+    public long heldBytes() {
+        long bytes = BASE_BYTES + window.heldBytes() + noticeChars;
+        for (DailyFiles pile : piles.values()) {
+            bytes += pile.bufferedBytes();
+        }
+        return bytes;
+    }
+
+    public Segment finish() {
+        window.releaseAll();
+        List<String> files = new ArrayList<>();
+        piles.values().forEach(pile -> files.addAll(pile.finish()));
+        TraceFacts facts = new TraceFacts(
+                start,
+                end,
+                startEpochNanos,
+                List.copyOf(devices.values()),
+                namesInRows,
+                eventsLost,
+                losses,
+                linesSkipped,
+                new TraceFacts.Span(minIrbId, maxIrbId),
+                new TraceFacts.Span(minNanos, maxNanos));
+        return new Segment(traceId, folder, facts, files);
+    }
+
+    private void write(AttemptRow row) {
+        Pile pile;
+        if (row.isCompleted) {
+            pile = row.hasFailed || row.isRetry ? Pile.TROUBLED : Pile.SINGLES;
+        } else {
+            pile = expectsNothingMore && !row.isRetry ? Pile.SINGLES : Pile.SUBMISSIONS;
+        }
+        fileOf(pile, row.submitNanos()).add(row.numbers, row.tuples);
+    }
+
+    private ParquetWriter fileOf(Pile pile, long timeNanos) {
+        return requireNonNull(piles.get(pile)).at(startEpochNanos, timeNanos);
+    }
+
+    private DeviceDescription device(int id) {
+        return devices.computeIfAbsent(id, DeviceDescription::undescribed);
+    }
+
+    private String nameInRows(int id) {
+        String name = deviceNames.of(device(id));
+        namesInRows.computeIfAbsent(id, none -> new TreeSet<>()).add(name);
+        return name;
+    }
+
+    private long seeTime(long nanos, int traits) {
+        long time = AttemptRow.time(nanos, traits);
+        if (time != NULL) {
+            minNanos = Math.min(minNanos, time);
+            maxNanos = Math.max(maxNanos, time);
+        }
+        return time;
+    }
+
+    private static String shortened(String text) {
+        return text.length() > MAX_NOTICE_CHARS ? text.substring(0, MAX_NOTICE_CHARS) : text;
+    }
+}

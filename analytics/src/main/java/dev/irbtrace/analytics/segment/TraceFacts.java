@@ -1,0 +1,102 @@
+package dev.irbtrace.analytics.segment;
+
+import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.TraceEnd;
+import dev.irbtrace.schema.TraceStart;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a stretch of a trace says beside its rows.
+ *
+ * @param namesInRows every name that the rows use for each device id
+ * @param eventsLost the sum over those of the {@code losses} whose size is known
+ * @param losses how many times the recorder or a reader gave notice of lost events
+ * @param irbIds the ids that were submitted
+ * @param timesNanos the known times of all events
+ */
+public record TraceFacts(
+        @Nullable TraceStart start,
+        @Nullable TraceEnd end,
+        long startEpochNanos,
+        List<DeviceDescription> devices,
+        Map<Integer, Set<String>> namesInRows,
+        long eventsLost,
+        long losses,
+        long linesSkipped,
+        Span irbIds,
+        Span timesNanos) {
+
+    public static final TraceFacts NONE =
+            new TraceFacts(null, null, Addressing.UNKNOWN, List.of(), Map.of(), 0, 0, 0, Span.EMPTY, Span.EMPTY);
+
+    /** The numbers from {@code min} to {@code max}, both included. */
+    public record Span(long min, long max) {
+        public static final Span EMPTY = new Span(Long.MAX_VALUE, Long.MIN_VALUE);
+
+        public boolean contains(long value) {
+            return value >= min && value <= max;
+        }
+
+        Span with(Span other) {
+            return new Span(Math.min(min, other.min), Math.max(max, other.max));
+        }
+    }
+
+    /** The facts of several segments of one trace, given in order. */
+    public static TraceFacts of(List<Segment> segments) {
+        return segments.stream().map(Segment::facts).reduce(NONE, TraceFacts::then);
+    }
+
+    /** Adds two counts that are not negative, and stops at the largest. */
+    public static long sum(long a, long b) {
+        return a + b < 0 ? Long.MAX_VALUE : a + b;
+    }
+
+    /** The name by which SQL knows each device, by id. */
+    public Map<Integer, String> deviceNames() {
+        DeviceNames unique = new DeviceNames();
+        Map<Integer, String> names = new TreeMap<>();
+        devices.forEach(device -> names.put(device.id(), unique.of(device)));
+        return names;
+    }
+
+    /** Whether some rows were written before their device had its final name. */
+    public boolean hasStaleNames() {
+        Map<Integer, String> names = deviceNames();
+        return namesInRows.entrySet().stream()
+                .anyMatch(used -> !used.getValue().equals(Collections.singleton(names.get(used.getKey()))));
+    }
+
+    private TraceFacts then(TraceFacts later) {
+        Map<Integer, DeviceDescription> byId = new TreeMap<>();
+        devices.forEach(device -> byId.put(device.id(), device));
+        for (DeviceDescription device : later.devices) {
+            if (!byId.containsKey(device.id()) || !device.equals(DeviceDescription.undescribed(device.id()))) {
+                byId.put(device.id(), device);
+            }
+        }
+        Map<Integer, Set<String>> names = new TreeMap<>();
+        for (TraceFacts each : List.of(this, later)) {
+            each.namesInRows.forEach((id, used) ->
+                    names.computeIfAbsent(id, none -> new TreeSet<>()).addAll(used));
+        }
+        return new TraceFacts(
+                start != null ? start : later.start,
+                later.end != null ? later.end : end,
+                startEpochNanos != Addressing.UNKNOWN ? startEpochNanos : later.startEpochNanos,
+                List.copyOf(byId.values()),
+                names,
+                sum(eventsLost, later.eventsLost),
+                losses + later.losses,
+                sum(linesSkipped, later.linesSkipped),
+                irbIds.with(later.irbIds),
+                timesNanos.with(later.timesNanos));
+    }
+}

@@ -1,0 +1,8 @@
+/**
+ * Turns events into segments: folders of Parquet files, each holding a stretch of one trace. A store keeps its
+ * segments for good, and a database keeps those of the traces it was given in a temporary folder.
+ */
+@NullMarked
+package dev.irbtrace.analytics.segment;
+
+import org.jspecify.annotations.NullMarked;

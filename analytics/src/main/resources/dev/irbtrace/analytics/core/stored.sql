@@ -1,0 +1,14 @@
+-- The schema `stored` holds what the core views are made of. It may change from release to release.
+-- Beside these tables it has one view for each kind of Parquet file in a segment.
+CREATE SCHEMA stored;
+
+CREATE TABLE stored.traces (
+    trace_id VARCHAR, host VARCHAR, start_epoch_ns BIGINT, source VARCHAR, events_lost BIGINT, complete BOOLEAN,
+    duration_ns BIGINT, coverage VARCHAR, payload VARCHAR, replay_of VARCHAR, lines_skipped BIGINT,
+    attributes MAP(VARCHAR, VARCHAR));
+
+CREATE TABLE stored.devices (
+    trace_id VARCHAR, device_id BIGINT, device VARCHAR, kind VARCHAR, sector_count BIGINT, sector_bytes BIGINT,
+    physical_sector_bytes BIGINT, queue_depth BIGINT, model VARCHAR, serial VARCHAR, firmware VARCHAR);
+
+CREATE TABLE stored.gaps (trace_id VARCHAR, first_sequence BIGINT, event_count BIGINT);
