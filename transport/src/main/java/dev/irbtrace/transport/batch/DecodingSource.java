@@ -3,8 +3,6 @@ package dev.irbtrace.transport.batch;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceListener;
 import dev.irbtrace.schema.TraceSource;
-import dev.irbtrace.schema.codec.MalformedBatchException;
-import dev.irbtrace.text.Units;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -52,11 +50,7 @@ public final class DecodingSource implements TraceSource {
                     "Name one file, or put them all in a store with irbtrace ingest");
         }
         traceId = id;
-        try {
-            trace.accept(batch, listener);
-        } catch (MalformedBatchException malformed) {
-            damage.accept(batches.name() + ": skipped a batch that does not decode: " + malformed.getMessage());
-        }
+        trace.acceptOrSkip(batch, listener, batches.name(), damage);
     }
 
     private void reportShortfall() {
@@ -64,13 +58,6 @@ public final class DecodingSource implements TraceSource {
             throw new IrbtraceException(
                     batches.name() + ": holds no event that can be read", "Use another copy of the trace");
         }
-        if (trace.eventsLost() > 0) {
-            warnings.accept(batches.name() + ": trace " + traceId + " lacks "
-                    + Units.plural(trace.eventsLost(), "event") + " that expired, were deleted or are damaged");
-        }
-        if (!trace.hasEnded() && !batches.wasCutOff()) {
-            warnings.accept(
-                    batches.name() + ": trace " + traceId + " has no end: it was cut off, or is still being written");
-        }
+        trace.reportShortfall(batches.name(), !batches.wasCutOff(), warnings);
     }
 }

@@ -9,8 +9,11 @@ import dev.irbtrace.schema.TraceListener;
 import dev.irbtrace.schema.TraceStart;
 import dev.irbtrace.schema.codec.BatchDecoder;
 import dev.irbtrace.schema.codec.BatchHeader;
+import dev.irbtrace.schema.codec.MalformedBatchException;
+import dev.irbtrace.text.Units;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /**
  * Makes one orderly trace of batches that may repeat, overlap or be missing. The start comes once and first, each event
@@ -19,6 +22,7 @@ import java.util.Map;
 public final class TraceAssembler {
     private final BatchDecoder decoder = new BatchDecoder();
     private final Map<Integer, DeviceDescription> devices = new HashMap<>();
+    private String traceId = "";
     private long nextSequence;
     private long lastTimeNanos;
     private long eventsLost;
@@ -35,10 +39,21 @@ public final class TraceAssembler {
         if (ended || header.nextSequence() <= nextSequence) {
             return;
         }
+        traceId = header.traceId();
         batch.decode(decoder, new Delivery(header, listener));
         if (nextSequence >= header.firstSequence()) {
             // Also steps over chunks of data, which are numbered but not delivered.
             nextSequence = header.nextSequence();
+        }
+    }
+
+    /** Like {@link #accept}, but a batch that does not decode costs only a warning. */
+    public void acceptOrSkip(EncodedBatch batch, TraceListener listener, String name, Consumer<String> warnings) {
+        try {
+            accept(batch, listener);
+        } catch (MalformedBatchException malformed) {
+            warnings.accept(name + ": skipped a batch of trace " + traceId + " that does not decode: "
+                    + malformed.getMessage());
         }
     }
 
@@ -48,6 +63,17 @@ public final class TraceAssembler {
 
     public boolean hasEnded() {
         return ended;
+    }
+
+    /** Warns of gaps, and of a missing end if that is news. Messages call the input {@code name}. */
+    public void reportShortfall(String name, boolean missingEndIsNews, Consumer<String> warnings) {
+        if (eventsLost > 0) {
+            warnings.accept(name + ": trace " + traceId + " lacks " + Units.plural(eventsLost, "event")
+                    + " that expired, were deleted or are damaged");
+        }
+        if (started && !ended && missingEndIsNews) {
+            warnings.accept(name + ": trace " + traceId + " has no end: it was cut off, or is still being written");
+        }
     }
 
     /** The events missing between batches. Losses that the writer itself noted are not among them. */

@@ -20,7 +20,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the batches of one {@link Container}. After a damaged block it goes on at the next sync marker. */
-final class ContainerReader implements AutoCloseable {
+public final class ContainerReader implements AutoCloseable {
     private static final int MAX_PREFIX_BYTES = 20;
     private static final int MAX_STORED_BYTES = TraceFormat.MAX_BATCH_BYTES + (1 << 20);
     private static final int MAX_DAMAGED_BLOCKS = 1000;
@@ -34,7 +34,7 @@ final class ContainerReader implements AutoCloseable {
     private boolean seekingSync;
     private int damagedBlocks;
 
-    ContainerReader(InputStream in, String name, Consumer<String> damage) {
+    public ContainerReader(InputStream in, String name, Consumer<String> damage) {
         this.in = in;
         this.name = name;
         this.damage = damage;
@@ -42,8 +42,7 @@ final class ContainerReader implements AutoCloseable {
     }
 
     /** Null at the end of the stream. If the stream grows, a later call goes on from there. */
-    @Nullable
-    EncodedBatch next() {
+    public @Nullable EncodedBatch next() {
         try {
             ContainerHeader known = readHeader();
             boolean more = true;

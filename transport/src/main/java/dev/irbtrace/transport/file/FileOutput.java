@@ -56,7 +56,7 @@ public final class FileOutput implements BatchOutput {
         }
     }
 
-    long writtenBytes() {
+    public long writtenBytes() {
         return writer.writtenBytes();
     }
 

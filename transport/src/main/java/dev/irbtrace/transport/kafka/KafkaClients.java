@@ -1,0 +1,163 @@
+package dev.irbtrace.transport.kafka;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.transport.KafkaSettings;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.function.Supplier;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.PolicyViolationException;
+import org.apache.kafka.common.errors.TopicExistsException;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.utils.Utils;
+
+/** Makes the Kafka clients for one topic. Its failures are {@link IrbtraceException}s that show no secret. */
+public final class KafkaClients {
+    /** How long a broker that is there may take over one question. */
+    static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(10);
+
+    private static final Map<String, Object> COMMON_DEFAULTS = Map.of(
+            "client.id",
+            "irbtrace",
+            "enable.metrics.push",
+            false,
+            "metric.reporters",
+            "",
+            "retry.backoff.ms",
+            50,
+            "retry.backoff.max.ms",
+            500);
+    private static final Map<String, Object> PRODUCER_DEFAULTS =
+            Map.of("compression.type", "zstd", "linger.ms", 0, "max.block.ms", ANSWER_TIMEOUT.toMillis());
+    private static final Map<String, Object> CONSUMER_DEFAULTS =
+            Map.of("fetch.max.bytes", 8 << 20, "fetch.max.wait.ms", 100, "max.poll.records", 32);
+
+    private final KafkaAddress address;
+    private final Map<String, String> properties;
+
+    public KafkaClients(KafkaAddress address, KafkaSettings settings) {
+        this.address = address;
+        this.properties = settings.clientProperties();
+    }
+
+    public KafkaAddress address() {
+        return address;
+    }
+
+    /** A consumer that starts at the earliest offset, commits nothing by itself and has no group, unless overridden. */
+    public KafkaConsumer<byte[], byte[]> consumer(Map<String, ?> overrides) {
+        Map<String, Object> config = config(CONSUMER_DEFAULTS);
+        config.remove("group.id");
+        config.put("enable.auto.commit", false);
+        config.put("auto.offset.reset", "earliest");
+        config.put("allow.auto.create.topics", false);
+        config.putAll(overrides);
+        return connect(() -> new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()));
+    }
+
+    /** The topic's partitions. Fails if there is no such topic. */
+    public List<TopicPartition> partitions() {
+        try (KafkaConsumer<byte[], byte[]> consumer = consumer(Map.of())) {
+            List<TopicPartition> partitions = partitions(consumer);
+            if (partitions.isEmpty()) {
+                throw noSuchTopic(consumer);
+            }
+            return partitions;
+        } catch (KafkaException failure) {
+            throw explain(failure);
+        }
+    }
+
+    /** Puts a client's failure into one line. */
+    public IrbtraceException explain(Throwable failure) {
+        return KafkaFailures.explain(address, properties, failure);
+    }
+
+    /** Empty if there is no such topic. */
+    List<TopicPartition> partitions(KafkaConsumer<?, ?> consumer) {
+        return consumer.partitionsFor(address.topic(), ANSWER_TIMEOUT).stream()
+                .map(info -> new TopicPartition(info.topic(), info.partition()))
+                .toList();
+    }
+
+    IrbtraceException noSuchTopic(KafkaConsumer<?, ?> consumer) {
+        List<String> topics = consumer.listTopics(ANSWER_TIMEOUT).keySet().stream()
+                .filter(topic -> !topic.startsWith("__"))
+                .sorted()
+                .toList();
+        return new IrbtraceException(
+                address + ": there is no such topic",
+                topics.isEmpty() ? "The broker has none yet" : "The broker has " + KafkaFailures.someOf(topics));
+    }
+
+    /** A producer that retries in order and without duplicates for as long as it is open. */
+    KafkaProducer<byte[], byte[]> producer() {
+        Map<String, Object> config = config(PRODUCER_DEFAULTS);
+        config.keySet().removeAll(Set.of("transactional.id", "retries", "max.in.flight.requests.per.connection"));
+        config.put("acks", "all");
+        config.put("enable.idempotence", true);
+        config.put("delivery.timeout.ms", Integer.MAX_VALUE);
+        return connect(() -> new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer()));
+    }
+
+    /** Asks for the topic with the broker's defaults. Returns false if that is not allowed; it may exist even so. */
+    boolean createTopic() throws InterruptedException {
+        Map<String, Object> config = config(Map.of());
+        config.put("default.api.timeout.ms", (int) ANSWER_TIMEOUT.toMillis());
+        config.put("request.timeout.ms", (int) ANSWER_TIMEOUT.toMillis());
+        Admin admin = connect(() -> Admin.create(config));
+        try {
+            admin.createTopics(List.of(new NewTopic(address.topic(), Optional.empty(), Optional.empty())))
+                    .all()
+                    .get();
+            return true;
+        } catch (ExecutionException refused) {
+            Throwable cause = refused.getCause();
+            if (cause instanceof AuthorizationException || cause instanceof PolicyViolationException) {
+                return false;
+            } else if (cause instanceof TopicExistsException) {
+                return true;
+            }
+            throw explain(refused);
+        } finally {
+            admin.close(Duration.ZERO);
+        }
+    }
+
+    /** Where Kafka's Java producer puts the records that have this trace's id as their key. */
+    static int homePartition(String traceId, int partitionCount) {
+        return Utils.toPositive(Utils.murmur2(traceId.getBytes(UTF_8))) % partitionCount;
+    }
+
+    private <T> T connect(Supplier<T> client) {
+        String protocol = properties.getOrDefault("security.protocol", "PLAINTEXT");
+        BrokerProbe.requireAnswer(address, !protocol.strip().matches("(?i)(SASL_)?PLAINTEXT"));
+        try {
+            return client.get();
+        } catch (KafkaException | IllegalArgumentException failure) {
+            throw KafkaFailures.explainSetUp(address, properties, failure);
+        }
+    }
+
+    private Map<String, Object> config(Map<String, Object> defaults) {
+        Map<String, Object> config = new HashMap<>(COMMON_DEFAULTS);
+        config.putAll(defaults);
+        config.putAll(properties);
+        config.put("bootstrap.servers", address.servers());
+        return config;
+    }
+}

@@ -1,0 +1,102 @@
+package dev.irbtrace.transport.kafka;
+
+import dev.irbtrace.schema.IrbtraceException;
+import java.nio.file.NoSuchFileException;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.kafka.common.errors.AuthenticationException;
+import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.RecordTooLargeException;
+import org.apache.kafka.common.errors.SslAuthenticationException;
+import org.apache.kafka.common.errors.TimeoutException;
+
+/** Words for what Kafka's clients throw. The original exception is dropped, because its text may hold a secret. */
+final class KafkaFailures {
+    private static final int MAX_LISTED = 10;
+    private static final Pattern SECRET_KEY = Pattern.compile("(?i).*(password|secret|token|\\.key)");
+    private static final Pattern JAAS_SECRET =
+            Pattern.compile("(?i)(?:password|secret|token)\\s*=\\s*(?:\"([^\"]+)|'([^']+)|([^\\s;]+))");
+
+    private KafkaFailures() {}
+
+    static IrbtraceException explain(KafkaAddress address, Map<String, String> properties, Throwable failure) {
+        List<Throwable> chain = chainOf(failure);
+        String detail = redact(chain.get(chain.size() - 1), properties);
+        String cause = detail;
+        String remedy = "";
+        if (has(chain, SslAuthenticationException.class)) {
+            cause = "the TLS handshake failed: " + detail;
+            remedy = "Check the ssl properties of --kafka-config";
+        } else if (has(chain, AuthenticationException.class)) {
+            cause = "the broker refused the login: " + detail;
+            remedy = "Check the sasl properties of --kafka-config";
+        } else if (has(chain, AuthorizationException.class)) {
+            remedy = "Ask for that right, or log in as another user with --kafka-config";
+        } else if (has(chain, RecordTooLargeException.class)) {
+            cause = "a batch is larger than the topic or the client allows";
+            remedy = "Raise max.message.bytes and max.request.size to Kafka's default of 1 MiB";
+        } else if (has(chain, TimeoutException.class)) {
+            cause = "the broker did not answer in time";
+            remedy = "Check that it is up, that the address it advertises can be reached,"
+                    + " and that --kafka-config has its TLS and SASL settings";
+        }
+        return new IrbtraceException(address + ": " + cause, remedy);
+    }
+
+    /** For a client that could not be made. */
+    static IrbtraceException explainSetUp(KafkaAddress address, Map<String, String> properties, Throwable failure) {
+        List<Throwable> chain = chainOf(failure);
+        Throwable root = chain.get(chain.size() - 1);
+        // The JAAS parser quotes whatever word it stumbles on, which may be a piece of the password.
+        if (Arrays.stream(root.getStackTrace())
+                .anyMatch(frame -> frame.getClassName().contains(".Jaas"))) {
+            return new IrbtraceException(
+                    address + ": sasl.jaas.config is missing or malformed",
+                    "Write it on one line as MODULE required username=\"NAME\" password=\"SECRET\";");
+        }
+        String detail = redact(root, properties) + (root instanceof NoSuchFileException ? " does not exist" : "");
+        return new IrbtraceException(
+                address + ": the client properties cannot be used: " + detail, "Correct the file of --kafka-config");
+    }
+
+    /** Such as {@code a, b and 3 more}. */
+    static String someOf(Collection<String> names) {
+        String listed = names.stream().limit(MAX_LISTED).collect(Collectors.joining(", "));
+        return names.size() <= MAX_LISTED ? listed : listed + " and " + (names.size() - MAX_LISTED) + " more";
+    }
+
+    private static List<Throwable> chainOf(Throwable failure) {
+        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                .limit(20)
+                .toList();
+    }
+
+    private static boolean has(List<Throwable> chain, Class<?> kind) {
+        return chain.stream().anyMatch(kind::isInstance);
+    }
+
+    private static String redact(Throwable failure, Map<String, String> properties) {
+        String text = Objects.requireNonNullElse(
+                failure.getMessage(), failure.getClass().getSimpleName());
+        for (Map.Entry<String, String> property : properties.entrySet()) {
+            if (SECRET_KEY.matcher(property.getKey()).matches()
+                    && !property.getValue().isBlank()) {
+                text = text.replace(property.getValue().strip(), "[hidden]");
+            }
+            Matcher secret = JAAS_SECRET.matcher(property.getValue());
+            while (secret.find()) {
+                for (int group = 1; group <= secret.groupCount(); group++) {
+                    text = secret.group(group) == null ? text : text.replace(secret.group(group), "[hidden]");
+                }
+            }
+        }
+        return text.replaceAll("\\s+", " ").replaceFirst("[. ]+$", "");
+    }
+}

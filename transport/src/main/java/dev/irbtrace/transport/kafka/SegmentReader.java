@@ -1,0 +1,50 @@
+package dev.irbtrace.transport.kafka;
+
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.transport.batch.EncodedBatch;
+import dev.irbtrace.transport.file.ContainerReader;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a spool file while it grows. One that is lost or ruined counts as ended, so that it holds up no other. */
+final class SegmentReader implements AutoCloseable {
+    private static final String CONSEQUENCE = " The trace will have a gap there.";
+
+    private final Consumer<String> warnings;
+    private @Nullable ContainerReader reader;
+
+    SegmentReader(Path file, Consumer<String> warnings) throws IOException {
+        this.warnings = warnings;
+        try {
+            reader = new ContainerReader(Files.newInputStream(file), file.toString(), warnings);
+        } catch (NoSuchFileException deleted) {
+            warnings.accept(file + ": was deleted before it was sent." + CONSEQUENCE);
+        }
+    }
+
+    @Nullable
+    EncodedBatch next() {
+        try {
+            return reader == null ? null : reader.next();
+        } catch (IrbtraceException ruined) {
+            if (ruined.getCause() instanceof IOException) {
+                throw ruined;
+            }
+            warnings.accept(ruined.getMessage() + CONSEQUENCE);
+            close();
+            return null;
+        }
+    }
+
+    @Override
+    public void close() {
+        if (reader != null) {
+            reader.close();
+            reader = null;
+        }
+    }
+}

@@ -1,0 +1,272 @@
+package dev.irbtrace.transport.kafka;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.codec.BatchHeader;
+import dev.irbtrace.transport.file.FileOutput;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The queue on disk between one writer and one sender: the segments that earlier runs left for the same address, then
+ * those of this run. A segment is a trace file, and is deleted once it is sealed and acknowledged.
+ */
+final class Spool {
+    private static final long MAX_SEGMENT_BYTES = 4 << 20;
+    private static final int MAX_MARKS = 10_000;
+
+    /** Its mutable fields are guarded by the spool. */
+    static final class Segment {
+        final SpoolRun run;
+        final Path file;
+        private long bytes;
+        private boolean sealed;
+
+        private Segment(SpoolRun run, Path file) {
+            this.run = run;
+            this.file = file;
+        }
+    }
+
+    /** When the events before a sequence number were written. */
+    private record Mark(long nextSequence, long writtenNanos) {}
+
+    private final Path folder;
+    private final long limitBytes;
+    private final LongSupplier nanoTime;
+    private final long openedNanos;
+    private final Deque<Segment> segments = new ArrayDeque<>();
+    private final Deque<Mark> unsent = new ArrayDeque<>();
+    private final List<SpoolRun> earlierRuns = new ArrayList<>();
+    private @Nullable SpoolRun ownRun;
+    private @Nullable FileOutput output;
+    private long segmentCount;
+    private long bytes;
+    private long writtenSequence;
+    private long sentSequence;
+    private long progressNanos;
+    private long changeCount;
+
+    Spool(Path root, KafkaAddress address, long limitBytes, LongSupplier nanoTime) {
+        this.limitBytes = limitBytes;
+        this.nanoTime = nanoTime;
+        this.openedNanos = this.progressNanos = nanoTime.getAsLong();
+        try {
+            folder = Files.createDirectories(root.resolve(folderName(address))).toRealPath();
+            if (!Files.isWritable(folder)) {
+                throw new AccessDeniedException(folder.toString());
+            }
+            for (SpoolRun run : SpoolRun.claimAbandoned(folder)) {
+                adopt(run);
+            }
+        } catch (IOException failure) {
+            throw new IrbtraceException(
+                    root + ": cannot be used as the spool",
+                    "Name a folder that you can write to with --spool",
+                    failure);
+        }
+    }
+
+    Path folder() {
+        return folder;
+    }
+
+    /** The folders of earlier runs that are still to be sent. */
+    synchronized List<Path> earlierFolders() {
+        return earlierRuns.stream().map(SpoolRun::folder).toList();
+    }
+
+    synchronized long bytes() {
+        return bytes;
+    }
+
+    synchronized long unsentEvents() {
+        return writtenSequence - sentSequence;
+    }
+
+    synchronized boolean hasUnsent() {
+        return !unsent.isEmpty() || !earlierRuns.isEmpty();
+    }
+
+    synchronized boolean isFull() {
+        return bytes >= limitBytes && hasUnsent();
+    }
+
+    synchronized long lagNanos() {
+        if (!hasUnsent()) {
+            return 0;
+        }
+        return nanoTime.getAsLong() - (earlierRuns.isEmpty() ? unsent.getFirst().writtenNanos() : openedNanos);
+    }
+
+    /** How long there has been something to send without any acknowledgement. */
+    synchronized long stalledNanos() {
+        return Math.min(lagNanos(), nanoTime.getAsLong() - progressNanos);
+    }
+
+    /** For the writer. The file is written outside the lock, so that a slow disk holds up nobody else. */
+    void append(BatchHeader header, byte[] batch, int length) {
+        FileOutput file = output == null ? beginSegment(header.traceId()) : output;
+        file.accept(header, batch, length);
+        file.flush(true);
+        noteWritten(header, file.writtenBytes());
+        if (file.writtenBytes() >= Math.min(MAX_SEGMENT_BYTES, limitBytes / 4)) {
+            seal();
+        }
+    }
+
+    /** For the writer: ends the open segment. */
+    synchronized void seal() {
+        FileOutput file = output;
+        if (file != null) {
+            output = null;
+            if (file.writtenBytes() > 0) {
+                segments.getLast().sealed = true;
+            }
+            changed();
+            file.close(true);
+        }
+    }
+
+    /** For the sender: the oldest segment, once there is one. */
+    synchronized Segment awaitSegment() throws InterruptedException {
+        while (segments.isEmpty()) {
+            wait();
+        }
+        return segments.getFirst();
+    }
+
+    synchronized boolean isSealed(Segment segment) {
+        return segment.sealed;
+    }
+
+    /** Counts writes, seals and acknowledgements, for {@link #awaitChange}. */
+    synchronized long changeCount() {
+        return changeCount;
+    }
+
+    synchronized void awaitChange(long seenCount, long timeoutMillis) throws InterruptedException {
+        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(timeoutMillis);
+        while (changeCount == seenCount && deadline - System.nanoTime() > 0) {
+            TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+        }
+    }
+
+    /** For the sender: the broker has everything of this segment's run before {@code nextSequence}. */
+    synchronized void acknowledge(Segment segment, long nextSequence) throws IOException {
+        segment.run.markSent(nextSequence);
+        progressNanos = nanoTime.getAsLong();
+        if (segment.run.equals(ownRun)) {
+            sentSequence = nextSequence;
+            // The sender can read a batch before the writer has noted it.
+            writtenSequence = Math.max(writtenSequence, nextSequence);
+            while (!unsent.isEmpty() && unsent.getFirst().nextSequence() <= nextSequence) {
+                unsent.removeFirst();
+            }
+        }
+        changed();
+    }
+
+    /** For the sender: deletes the oldest segment, which is sealed and acknowledged. */
+    synchronized void removeOldest() throws IOException {
+        Segment segment = segments.getFirst();
+        Files.deleteIfExists(segment.file);
+        segments.removeFirst();
+        bytes -= segment.bytes;
+        changed();
+        if ((segments.isEmpty() || !segments.getFirst().run.equals(segment.run)) && earlierRuns.remove(segment.run)) {
+            segment.run.delete();
+        }
+    }
+
+    /** After the sender has ended: deletes this run's folder if all of it was sent, and lets go of the rest. */
+    synchronized void close() {
+        try {
+            for (SpoolRun run : earlierRuns) {
+                run.close();
+            }
+            if (ownRun != null && unsent.isEmpty()) {
+                ownRun.delete();
+            } else if (ownRun != null) {
+                ownRun.close();
+            }
+        } catch (IOException failure) {
+            throw IrbtraceException.io(folder, "clear the spool", failure);
+        }
+    }
+
+    private void adopt(SpoolRun run) throws IOException {
+        List<Path> files = run.segmentFiles();
+        if (files.isEmpty()) {
+            run.delete();
+            return;
+        }
+        earlierRuns.add(run);
+        for (Path file : files) {
+            Segment segment = new Segment(run, file);
+            segment.bytes = Files.size(file);
+            segment.sealed = true;
+            bytes += segment.bytes;
+            segments.add(segment);
+        }
+    }
+
+    private synchronized FileOutput beginSegment(String traceId) {
+        try {
+            if (ownRun == null) {
+                ownRun = SpoolRun.create(folder, traceId);
+            }
+        } catch (IOException failure) {
+            throw IrbtraceException.io(folder, "write", failure);
+        }
+        output = FileOutput.create(ownRun.segmentFile(++segmentCount), false);
+        return output;
+    }
+
+    private synchronized void noteWritten(BatchHeader header, long segmentBytes) {
+        if (segments.isEmpty() || segments.getLast().sealed) {
+            SpoolRun run = requireNonNull(ownRun);
+            segments.add(new Segment(run, run.segmentFile(segmentCount)));
+        }
+        Segment segment = segments.getLast();
+        bytes += segmentBytes - segment.bytes;
+        segment.bytes = segmentBytes;
+        writtenSequence = header.nextSequence();
+        if (writtenSequence > sentSequence) {
+            // In a long outage the last mark grows instead, which can only overstate the lag.
+            long writtenNanos = unsent.size() < MAX_MARKS
+                    ? nanoTime.getAsLong()
+                    : unsent.removeLast().writtenNanos();
+            unsent.add(new Mark(writtenSequence, writtenNanos));
+        }
+        changed();
+    }
+
+    private void changed() {
+        changeCount++;
+        notifyAll();
+    }
+
+    /** The same for the same servers in any order, and short enough for any file system. */
+    private static String folderName(KafkaAddress address) {
+        String servers =
+                Arrays.stream(address.servers().split(",", -1)).sorted().collect(Collectors.joining(","));
+        String hash = UUID.nameUUIDFromBytes((servers + "/" + address.topic()).getBytes(UTF_8))
+                .toString();
+        return address.topic().substring(0, Math.min(address.topic().length(), 100)) + "-" + hash.substring(0, 13);
+    }
+}
