@@ -1,15 +1,15 @@
 package dev.irbtrace.cli;
 
-import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceListener;
 import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.transport.KafkaSettings;
+import dev.irbtrace.transport.KafkaTraces;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** How a command reaches Kafka. */
-@SuppressWarnings({"UnusedVariable", "DoNotCallSuggester"})
 final class KafkaOptions {
     @Option(
             names = "--kafka-config",
@@ -21,17 +21,20 @@ final class KafkaOptions {
         return trace.regionMatches(true, 0, "kafka:", 0, "kafka:".length());
     }
 
+    KafkaSettings settings() {
+        KafkaSettings defaults = KafkaSettings.defaults();
+        return configFile == null ? defaults : defaults.withClientProperties(configFile);
+    }
+
     /** The one trace that {@code uri} names. If the topic has several and none is chosen, the failure lists them. */
     TraceSource open(String uri, boolean follow, Console console) {
-        throw unavailable(uri);
+        return follow
+                ? KafkaTraces.follow(uri, settings(), console::warn)
+                : KafkaTraces.open(uri, settings(), console::warn);
     }
 
     /** Reads every trace that {@code uri} names, each into a fresh listener. Their events come interleaved. */
     void readAll(String uri, Console console, Supplier<TraceListener> listeners) {
-        throw unavailable(uri);
-    }
-
-    static IrbtraceException unavailable(String uri) {
-        return new IrbtraceException(uri + ": this build has no Kafka transport", "Use a file");
+        KafkaTraces.readAll(uri, settings(), console::warn, listeners);
     }
 }

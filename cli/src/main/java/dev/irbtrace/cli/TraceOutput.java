@@ -3,12 +3,15 @@ package dev.irbtrace.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.irbtrace.schema.TraceSink;
+import dev.irbtrace.transport.KafkaSettings;
+import dev.irbtrace.transport.KafkaTraces;
 import dev.irbtrace.transport.Rotation;
 import dev.irbtrace.transport.TraceFiles;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
@@ -52,6 +55,9 @@ final class TraceOutput {
             description = "Delete the oldest rotated files beyond this total size.")
     private @Nullable Long keepBytes;
 
+    @Mixin
+    private SpoolOptions spool = new SpoolOptions();
+
     boolean isGiven() {
         return to != null;
     }
@@ -94,7 +100,10 @@ final class TraceOutput {
         if (isStdout()) {
             return TraceFiles.write(console.rawOut(), "standard output");
         } else if (!isFile()) {
-            throw KafkaOptions.unavailable(target() + (outlastsBroker ? kafka : ""));
+            KafkaSettings settings = spool.applyTo(kafka.settings());
+            return outlastsBroker
+                    ? KafkaTraces.record(target(), settings, console::warn)
+                    : KafkaTraces.create(target(), settings, console::warn);
         }
         return rotation == null ? TraceFiles.create(path(), force) : TraceFiles.rotate(path(), force, rotation);
     }

@@ -1,0 +1,36 @@
+package dev.irbtrace.cli;
+
+import dev.irbtrace.transport.KafkaSettings;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Where events wait for Kafka, and for how long. */
+final class SpoolOptions {
+    @Option(
+            names = "--spool",
+            paramLabel = "DIR",
+            description = "Where events wait for Kafka. Default: ~/.local/state/irbtrace/spool.")
+    private @Nullable Path folder;
+
+    @Option(
+            names = "--spool-size",
+            paramLabel = "SIZE",
+            converter = Quantities.Bytes.class,
+            description = "The most that may wait there. Default: 1GiB.")
+    private @Nullable Long limitBytes;
+
+    @Option(
+            names = "--send-timeout",
+            paramLabel = "TIME",
+            converter = Quantities.Nanos.class,
+            description = "How long a silent broker may hold up the end of the run. Default: 15s.")
+    private @Nullable Long timeoutNanos;
+
+    KafkaSettings applyTo(KafkaSettings settings) {
+        return settings.withSpoolFolder(folder == null ? settings.spoolFolder() : folder)
+                .withSpoolLimitBytes(limitBytes == null ? settings.spoolLimitBytes() : limitBytes)
+                .withSendTimeout(timeoutNanos == null ? settings.sendTimeout() : Duration.ofNanos(timeoutNanos));
+    }
+}

@@ -1,0 +1,54 @@
+package dev.irbtrace.cli;
+
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.transport.KafkaTraces;
+import dev.irbtrace.transport.TraceFiles;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "traces",
+        description = "List the traces on a Kafka topic.",
+        footer = {
+            "  irbtrace traces kafka://localhost:9092/disks",
+            "  irbtrace traces kafka://localhost:9092/disks --ids",
+            "  irbtrace traces kafka://localhost:9092/disks --send-spool",
+            "  irbtrace print 'kafka://localhost:9092/disks?trace=20260301-142500-9f3a61c2'"
+        })
+final class TracesCommand extends Subcommand {
+    @Parameters(paramLabel = "TOPIC", description = "kafka://HOST:PORT/TOPIC, or a trace file or folder.")
+    private String topic;
+
+    @Option(names = "--ids", description = "Print only the ids, one a line.")
+    private boolean idsOnly;
+
+    @Option(names = "--send-spool", description = "First send what earlier runs left in the spool for this topic.")
+    private boolean sendSpool;
+
+    @Mixin
+    private KafkaOptions kafka;
+
+    @Mixin
+    private SpoolOptions spool;
+
+    @Override
+    public Integer call() {
+        if (sendSpool) {
+            KafkaTraces.create(topic, spool.applyTo(kafka.settings()), console()::note)
+                    .close();
+        }
+        TraceListing listing = new TraceListing();
+        if (KafkaOptions.isTopic(topic)) {
+            kafka.readAll(topic, console(), listing::newRow);
+        } else {
+            try (TraceSource source = TraceFiles.open(Path.of(topic), console()::warn)) {
+                source.readAll(listing.newRow());
+            }
+        }
+        (idsOnly ? listing.ids() : listing.lines()).forEach(console().out()::println);
+        return DONE;
+    }
+}
