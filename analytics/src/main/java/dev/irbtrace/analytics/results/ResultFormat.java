@@ -1,0 +1,126 @@
+package dev.irbtrace.analytics.results;
+
+import dev.irbtrace.text.Escapes;
+import dev.irbtrace.text.Units;
+import java.io.IOException;
+import java.io.Writer;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The ways to write a query's result. */
+public enum ResultFormat {
+    /** Aligned columns for a terminal. */
+    TABLE,
+    /** A header and a line for each row. NULL is an empty cell, and the empty string is {@code ""}. */
+    CSV,
+    /** One array of objects. */
+    JSON,
+    /** One object on each line. */
+    JSONL;
+
+    /** How many rows decide the widths of a table's columns. A later, wider cell pushes its own line out. */
+    private static final int MEASURED_ROWS = 1000;
+
+    /** Writes the remaining rows and returns their number. The caller flushes. */
+    public long write(ResultSet rows, Writer out) throws SQLException, IOException {
+        return switch (this) {
+            case TABLE -> writeTable(rows, out);
+            case CSV -> writeCsv(rows, out);
+            case JSON -> {
+                out.write('[');
+                long count = writeObjects(rows, out, ",\n ");
+                out.write("]\n");
+                yield count;
+            }
+            case JSONL -> {
+                long count = writeObjects(rows, out, "\n");
+                out.write(count == 0 ? "" : "\n");
+                yield count;
+            }
+        };
+    }
+
+    private static long writeTable(ResultSet rows, Writer out) throws SQLException, IOException {
+        List<String> names = Values.columnNames(rows);
+        if (names.equals(List.of("explain_key", "explain_value"))) {
+            return writePlan(rows, out);
+        }
+        TextTable table = new TextTable(names);
+        long count = 0;
+        while (rows.next()) {
+            List<String> cells = new ArrayList<>();
+            for (int column = 0; column < names.size(); column++) {
+                Object value = Values.read(rows, column + 1);
+                cells.add(value == null ? "NULL" : Values.text(value));
+                if (value instanceof Number) {
+                    table.alignRight(column);
+                }
+            }
+            if (++count > MEASURED_ROWS) {
+                out.write(table.line(cells));
+                continue;
+            }
+            table.add(cells);
+            if (count == MEASURED_ROWS) {
+                out.write(table.ruled());
+            }
+        }
+        out.write(count < MEASURED_ROWS ? table.ruled() : "");
+        out.write("(" + Units.plural(count, "row") + ")\n");
+        return count;
+    }
+
+    /** The answer to EXPLAIN is a drawing of many lines. */
+    private static long writePlan(ResultSet rows, Writer out) throws SQLException, IOException {
+        long count = 0;
+        for (; rows.next(); count++) {
+            for (String line : rows.getString(2).lines().toList()) {
+                out.write(Escapes.terminal(line) + "\n");
+            }
+        }
+        return count;
+    }
+
+    private static long writeCsv(ResultSet rows, Writer out) throws SQLException, IOException {
+        List<String> names = Values.columnNames(rows);
+        out.write(String.join(",", names.stream().map(Escapes::csv).toList()) + "\n");
+        StringBuilder line = new StringBuilder();
+        long count = 0;
+        for (; rows.next(); count++) {
+            line.setLength(0);
+            for (int column = 1; column <= names.size(); column++) {
+                line.append(csvCell(Values.read(rows, column))).append(column < names.size() ? ',' : '\n');
+            }
+            out.append(line);
+        }
+        return count;
+    }
+
+    private static String csvCell(@Nullable Object value) {
+        if (value == null) {
+            return "";
+        }
+        String text = Values.text(value);
+        return value instanceof Number ? text : text.isEmpty() ? "\"\"" : Escapes.csv(text);
+    }
+
+    private static long writeObjects(ResultSet rows, Writer out, String separator) throws SQLException, IOException {
+        List<String> keys =
+                Values.distinctColumnNames(rows).stream().map(Escapes::json).toList();
+        StringBuilder line = new StringBuilder();
+        long count = 0;
+        for (; rows.next(); count++) {
+            line.setLength(0);
+            line.append(count == 0 ? "" : separator).append('{');
+            for (int column = 0; column < keys.size(); column++) {
+                line.append(column == 0 ? "" : ",").append(keys.get(column)).append(':');
+                Values.appendJson(line, Values.read(rows, column + 1));
+            }
+            out.append(line.append('}'));
+        }
+        return count;
+    }
+}
