@@ -1,0 +1,146 @@
+package dev.irbtrace.analytics.views;
+
+import dev.irbtrace.analytics.results.ResultFormat;
+import dev.irbtrace.analytics.results.Row;
+import dev.irbtrace.analytics.results.Values;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs SQL on loaded traces. Each analysis is created when a statement first names it, since creating all of them
+ * takes longer than most questions do.
+ */
+public final class Queries {
+    /** A statement with one of these words may reach any table without naming it. */
+    private static final Set<String> CATALOG_WORDS = Set.of(
+            "show", "information_schema", "duckdb_tables", "duckdb_views", "duckdb_columns", "query", "query_table");
+
+    private final Connection connection;
+    private final Set<String> created = new HashSet<>();
+    private volatile @Nullable Statement running;
+
+    /** Consumes a result while it streams. */
+    public interface RowReader {
+        void read(ResultSet rows) throws SQLException, IOException;
+    }
+
+    /** The connection has the core tables, and stays the caller's to close. */
+    public Queries(Connection connection) {
+        this.connection = connection;
+    }
+
+    /**
+     * Runs each statement of a script, and hands over the rows of those that have any.
+     *
+     * @param file where the script came from, for messages, or null
+     * @param firstLine the line of that file on which it starts
+     * @throws UncheckedIOException if the reader cannot write
+     */
+    public void run(String script, @Nullable String file, int firstLine, RowReader reader) {
+        for (SqlScript.Statement statement : SqlScript.split(script)) {
+            try {
+                createWhatIsNamedIn(statement.sql());
+                execute(statement.sql(), reader);
+            } catch (SQLException failure) {
+                int line = firstLine + statement.line() - 1;
+                throw new QueryException(file == null ? "" : file + ":" + line + ": ", failure);
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        }
+    }
+
+    /** Runs a script and writes each result as it comes. */
+    public void write(String script, @Nullable String file, ResultFormat format, Writer out) {
+        run(script, file, 1, rows -> {
+            try {
+                format.write(rows, out);
+            } finally {
+                out.flush();
+            }
+        });
+    }
+
+    /** The whole result of a query that is known to be small. */
+    public List<Row> rows(String query) {
+        List<Row> result = new ArrayList<>();
+        run(query, null, 1, rows -> {
+            List<String> names = Values.distinctColumnNames(rows);
+            while (rows.next()) {
+                Map<String, @Nullable Object> values = new LinkedHashMap<>();
+                for (String name : names) {
+                    values.put(name, Values.read(rows, values.size() + 1));
+                }
+                result.add(new Row(values));
+            }
+        });
+        return result;
+    }
+
+    /** A sentence for each trace that is not whole. */
+    public List<String> gaps() {
+        return rows("FROM trace_gaps").stream()
+                .map(row -> "trace " + row.text("trace_id") + " is incomplete: " + row.text("gap"))
+                .toList();
+    }
+
+    /** Makes the running statement fail, if there is one. For another thread to call. */
+    public void cancel() {
+        Statement statement = running;
+        try {
+            if (statement != null) {
+                statement.cancel();
+            }
+        } catch (SQLException alreadyEnded) {
+            // There is nothing left to stop.
+        }
+    }
+
+    private void createWhatIsNamedIn(String sql) throws SQLException, IOException {
+        Set<String> names = SqlScript.names(sql);
+        boolean wantsAll = !Collections.disjoint(names, CATALOG_WORDS);
+        Deque<Definition> missing = new ArrayDeque<>();
+        for (int i = Catalog.ANALYSES.size() - 1; i >= 0; i--) {
+            Definition definition = Catalog.ANALYSES.get(i);
+            if ((wantsAll || names.contains(definition.name())) && !created.contains(definition.name())) {
+                missing.addFirst(definition);
+                definition.statements().forEach(statement -> names.addAll(SqlScript.names(statement)));
+            }
+        }
+        for (Definition definition : missing) {
+            for (String statement : definition.statements()) {
+                // An interrupted attempt may have left half a table.
+                execute(statement.replaceFirst("(?m)^CREATE ", "CREATE OR REPLACE "), rows -> {});
+            }
+            created.add(definition.name());
+        }
+    }
+
+    private void execute(String sql, RowReader reader) throws SQLException, IOException {
+        try (Statement statement = connection.createStatement()) {
+            running = statement;
+            if (statement.execute(sql)) {
+                try (ResultSet rows = statement.getResultSet()) {
+                    reader.read(rows);
+                }
+            }
+        } finally {
+            running = null;
+        }
+    }
+}

@@ -1,0 +1,32 @@
+package dev.irbtrace.analytics.views;
+
+import dev.irbtrace.schema.IrbtraceException;
+import java.sql.SQLException;
+
+/** DuckDB refused a statement, or failed while running it. The message has several lines. */
+public final class QueryException extends IrbtraceException {
+    private final String message;
+
+    /** @param where the file and line with a colon and a space, or nothing */
+    QueryException(String where, SQLException failure) {
+        super(where, "", failure);
+        String reason = String.valueOf(failure.getMessage())
+                .replaceFirst("(?s)^Invalid Input Error: Attempting to execute.*?\nError: ", "")
+                .strip();
+        message = where + reason + advice(reason);
+    }
+
+    @Override
+    public String getMessage() {
+        return message;
+    }
+
+    private static String advice(String reason) {
+        if (reason.contains("Out of Memory")) {
+            return "\nRaise --memory-limit, or choose fewer traces.";
+        } else if (!reason.matches("(?s)(Catalog|Binder|Parser) Error.*")) {
+            return "";
+        }
+        return "\n\n" + Catalog.names() + "'irbtrace sql --views NAME' describes the columns of one.";
+    }
+}

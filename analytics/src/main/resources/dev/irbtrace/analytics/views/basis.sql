@@ -1,0 +1,147 @@
+-- How much did each device do? One row per device and operation, from a single pass over `attempts`.
+CREATE TABLE op_activity AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       op,                                                             -- read, write, flush, trim or other
+       count(*) FILTER (attempt = 1) AS requests,                      -- requests
+       count(*) AS attempts,                                           -- attempts, retries included
+       sum(bytes) FILTER (attempt = 1) AS bytes,                       -- bytes asked for
+       count(latency_ns) AS timed,                                     -- attempts with a known latency
+       sum(latency_ns) AS device_ns,                                   -- the sum of those latencies
+       max(latency_ns) AS longest_ns,                                  -- the longest of them
+       sum(queued_ns) AS queued_ns,                                    -- the sum of the waits in the port
+       min(coalesce(submit_ns, complete_ns)) AS first_ns,              -- the first event
+       max(coalesce(complete_ns, submit_ns)) AS last_ns,               -- the last event
+       max(complete_ns) AS last_complete_ns,                           -- the last completion
+       max(lba) AS highest_lba                                         -- the highest address at which a command began
+FROM attempts
+GROUP BY ALL;
+
+-- What does each trace span, and how is it cut up for the views over time?
+CREATE TABLE trace_spans AS
+SELECT trace_id,                                                       -- the trace
+       coverage,                                                       -- full, submissions or failures
+       greatest(duration_ns, last_ns, 0) AS end_ns,                    -- its end
+       round_step(end_ns / 150) AS bucket_ns,                          -- a round width that gives 60 to 150 buckets
+       CASE WHEN coverage = 'failures' THEN 1000000000
+            ELSE least(1000000000, end_ns // 100) END AS moment_ns     -- errors this close in time belong together
+FROM traces
+LEFT JOIN (SELECT trace_id, max(last_ns) AS last_ns FROM op_activity GROUP BY ALL) USING (trace_id);
+
+-- How busy was each device? One row per device that was sent a command. Rates are over the whole trace.
+CREATE TABLE device_activity AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       coverage,                                                       -- full, submissions or failures
+       sum(requests)::BIGINT AS requests,                              -- requests
+       sum(attempts)::BIGINT AS attempts,                              -- attempts, retries included
+       (sum(device_ns) / nullif(sum(timed), 0))::BIGINT AS mean_ns,    -- the mean latency of an attempt
+       max(longest_ns) AS longest_ns,                                  -- the longest
+       sum(device_ns) / nullif(end_ns, 0) AS mean_depth,               -- commands in the device, on average
+       sum(queued_ns) / nullif(end_ns, 0) AS mean_waiting,             -- commands waiting in the port, on average
+       min(first_ns) AS first_ns,                                      -- the first event
+       max(last_ns) AS last_ns,                                        -- the last event
+       max(last_complete_ns) AS last_complete_ns,                      -- the last completion
+       max(highest_lba) AS highest_lba                                 -- the highest address at which a command began
+FROM op_activity
+JOIN trace_spans USING (trace_id)
+GROUP BY trace_id, device, coverage, end_ns;
+
+-- Every bucket of time for every device, so that a quiet one shows as zero and not as a gap.
+CREATE VIEW time_buckets AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       unnest(range(0, greatest(end_ns, 1), bucket_ns)) AS time_ns,    -- the start of the bucket
+       bucket_ns,                                                      -- its width
+       least(bucket_ns, nullif(end_ns, 0) - time_ns) AS covered_ns     -- how much of it the trace covers
+FROM device_activity
+JOIN trace_spans USING (trace_id)
+WHERE first_ns IS NOT NULL;
+
+-- The start of the bucket that holds a time. The very end of a trace belongs to the bucket before it.
+CREATE MACRO bucket_of(time_ns, bucket_ns, end_ns) AS
+    (time_ns - (time_ns >= end_ns AND time_ns > 0)::INTEGER) // bucket_ns * bucket_ns;
+
+-- The attempts that failed, were retries, never ended or took a second or more. The analyses of errors read these
+-- few rows and not the whole trace.
+CREATE TABLE troubled_attempts AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       request_id,                                                     -- the request
+       attempt,                                                        -- 1 for the first try
+       irb_id,                                                         -- orders the attempts of a trace
+       op,                                                             -- the operation
+       command,                                                        -- the command's name
+       lba,                                                            -- the first sector asked for
+       sectors,                                                        -- how many
+       submit_ns,                                                      -- when it was sent
+       complete_ns,                                                    -- when it ended
+       latency_ns,                                                     -- the time between
+       outcome,                                                        -- ok, error or incomplete
+       error_class,                                                    -- why it failed
+       error_lba,                                                      -- the address that the device blamed
+       irb_status_name,                                                -- IrbStatus by name
+       ata_status,                                                     -- the status register
+       ata_status_bits,                                                -- its bits by name
+       ata_error,                                                      -- the error register
+       ata_error_bits,                                                 -- its bits by name
+       sense_key,                                                      -- the sense key
+       sense_key_name,                                                 -- its name
+       "asc",                                                          -- the additional sense code
+       ascq,                                                           -- its qualifier
+       sense_meaning,                                                  -- what the two mean
+       internal,                                                       -- whether the driver sent it on its own account
+       gave_up                                                         -- whether the host is known to have given up
+FROM attempts
+WHERE (outcome <> 'ok' OR attempt > 1 OR latency_ns >= 1000000000)
+  AND trace_id NOT IN (SELECT trace_id FROM traces WHERE coverage = 'submissions');
+
+-- The requests that failed at least once or were retried, and what became of them. A log of failures does not show
+-- successes, so there the fate is unknown unless the host gave up.
+CREATE TABLE troubled_requests AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       request_id,                                                     -- the request
+       arg_min(op, attempt) AS op,                                     -- the operation
+       arg_min(lba, attempt) AS lba,                                   -- the first sector asked for
+       max(attempt) AS attempts,                                       -- how often it was tried
+       arg_min(error_class, attempt) AS error_class,                   -- why it first failed
+       CASE WHEN arg_max(outcome, attempt) = 'ok' THEN 'recovered'
+            WHEN bool_or(gave_up) THEN 'failed'
+            WHEN arg_max(outcome, attempt) = 'error' AND coverage = 'full' THEN 'failed'
+            ELSE 'unknown' END AS fate,                                -- recovered, failed or unknown
+       min(coalesce(submit_ns, complete_ns)) AS first_ns,              -- when it began
+       max(CASE WHEN outcome = 'error' THEN complete_ns ELSE submit_ns END)
+           - min(submit_ns) AS lost_ns                                 -- time until its good attempt, or until it failed
+FROM troubled_attempts
+JOIN traces USING (trace_id)
+WHERE outcome = 'error' OR attempt > 1
+GROUP BY trace_id, device, request_id, coverage;
+
+-- Every failed attempt. Harmless ones are answers, not faults: a drive that has no medium or reports a change, and a
+-- refused command that moves no user data, such as a probe for an optional log page.
+CREATE TABLE failures AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       request_id,                                                     -- the request
+       attempt,                                                        -- 1 for the first try
+       irb_id,                                                         -- orders the attempts of a trace
+       coalesce(complete_ns, submit_ns) AS time_ns,                    -- when it failed
+       latency_ns,                                                     -- how long that took
+       a.op,                                                           -- the operation
+       command,                                                        -- the command's name
+       a.lba,                                                          -- the first sector asked for
+       sectors,                                                        -- how many
+       a.error_class,                                                  -- why it failed
+       error_lba,                                                      -- the address that the device blamed
+       ata_error,                                                      -- the error register
+       fate,                                                           -- of its request: recovered, failed or unknown
+       coalesce(a.error_class = 'attention'
+                OR (a.error_class = 'not_ready' AND "asc" = 58)
+                OR ((a.op = 'other' OR internal)
+                    AND a.error_class IN ('aborted', 'invalid', 'not_ready', 'length', 'unknown')
+                    AND command NOT LIKE '%VERIFY%'),
+                false) AS harmless                                     -- whether it says nothing about health
+FROM troubled_attempts a
+JOIN troubled_requests USING (trace_id, device, request_id)
+WHERE outcome = 'error';

@@ -1,0 +1,281 @@
+-- What went wrong, how often, and did the requests survive it? A log of failures has no rate.
+CREATE TABLE errors_by_class AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       error_class,                                                    -- why attempts failed
+       harmless,                                                       -- as in `failures`
+       count(*) AS errors,                                             -- failed attempts
+       CASE WHEN coverage = 'full' THEN errors / d.attempts END AS error_share, -- their part of the device's attempts
+       count(DISTINCT request_id) AS requests,                         -- requests that they belong to
+       count(DISTINCT request_id) FILTER (fate = 'recovered') AS recovered, -- those that succeeded in the end
+       count(DISTINCT request_id) FILTER (fate = 'failed') AS failed,  -- those that failed for good
+       sum(latency_ns)::BIGINT AS spent_ns,                            -- the time that the failed attempts took
+       min(time_ns) AS first_ns,                                       -- the first error
+       max(time_ns) AS last_ns                                         -- the last
+FROM failures
+JOIN device_activity d USING (trace_id, device)
+GROUP BY trace_id, device, error_class, harmless, coverage, d.attempts
+ORDER BY trace_id, device, harmless, errors DESC, error_class;
+
+-- What did the status and error registers say? One row per command and answer.
+CREATE VIEW errors_by_register AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       command,                                                        -- the command's name
+       error_class,                                                    -- why it failed
+       irb_status_name,                                                -- IrbStatus by name
+       ata_status,                                                     -- the status register
+       ata_status_bits,                                                -- its bits by name
+       ata_error,                                                      -- the error register
+       ata_error_bits,                                                 -- its bits by name
+       count(*) AS errors                                              -- failed attempts
+FROM troubled_attempts
+WHERE outcome = 'error'
+GROUP BY ALL
+ORDER BY trace_id, device, errors DESC, command, error_class;
+
+-- What did the sense data say? Only failures with a sense key give rows.
+CREATE VIEW errors_by_sense AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       command,                                                        -- the command's name
+       sense_key,                                                      -- the sense key
+       sense_key_name,                                                 -- its name
+       "asc",                                                          -- the additional sense code
+       ascq,                                                           -- its qualifier
+       sense_meaning,                                                  -- what the two mean
+       count(*) AS errors                                              -- failed attempts
+FROM troubled_attempts
+WHERE outcome = 'error' AND sense_key IS NOT NULL
+GROUP BY ALL
+ORDER BY trace_id, device, errors DESC, command, sense_key;
+
+-- Since when, and is it getting worse? One row per bucket and class that had errors, harmless ones aside.
+CREATE VIEW errors_over_time AS
+WITH failed AS (
+    SELECT trace_id, device, bucket_of(time_ns, bucket_ns, end_ns) AS start_ns, bucket_ns, error_class,
+           count(*) AS errors
+    FROM failures JOIN trace_spans USING (trace_id)
+    WHERE NOT harmless AND time_ns IS NOT NULL
+    GROUP BY ALL),
+ended AS (
+    SELECT trace_id, device, bucket_of(complete_ns, bucket_ns, end_ns) AS start_ns, count(*) AS attempts
+    FROM attempts JOIN trace_spans USING (trace_id)
+    WHERE coverage = 'full'
+    GROUP BY ALL)
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       start_ns AS time_ns,                                            -- the start of the bucket
+       bucket_ns,                                                      -- its width
+       error_class,                                                    -- why attempts failed
+       errors,                                                         -- failed attempts
+       errors / attempts AS error_share                                -- their part of all that ended; NULL for a log
+FROM failed
+LEFT JOIN ended USING (trace_id, device, start_ns)
+ORDER BY trace_id, device, time_ns, error_class;
+
+-- Each failure that is not harmless, with the burst that it belongs to. A burst ends after a quiet second, or a
+-- hundredth of the trace if that is shorter. The wait for a failure is not quiet.
+CREATE VIEW burst_members AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       time_ns,                                                        -- when it failed
+       error_class,                                                    -- why
+       request_id,                                                     -- the request
+       count(*) FILTER (opens) OVER (PARTITION BY trace_id, device ORDER BY time_ns) AS burst -- from 1 for each device
+FROM (SELECT trace_id, device, time_ns, error_class, request_id,
+             coalesce(time_ns - coalesce(latency_ns, 0)
+                      - lag(time_ns) OVER (PARTITION BY trace_id, device ORDER BY time_ns, irb_id) > moment_ns,
+                      true) AS opens
+      FROM failures JOIN trace_spans USING (trace_id)
+      WHERE NOT harmless AND time_ns IS NOT NULL);
+
+-- Do errors come in bursts or one by one? A lone error is a burst of one.
+CREATE VIEW error_bursts AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       burst,                                                          -- from 1 for each device
+       min(time_ns) AS start_ns,                                       -- its first error
+       max(time_ns) - min(time_ns) AS duration_ns,                     -- from there to its last
+       count(*) AS errors,                                             -- failed attempts
+       count(DISTINCT request_id) AS requests,                         -- requests that they belong to
+       list_sort(list(DISTINCT error_class)) AS classes                -- their classes
+FROM burst_members
+GROUP BY trace_id, device, burst
+ORDER BY trace_id, device, burst;
+
+-- When did bursts of time-outs, link errors or vanishings begin on several devices at once? That points past the
+-- disks, to power, a backplane or the controller.
+CREATE TABLE shared_errors AS
+WITH onsets AS (
+    SELECT *, coalesce(start_ns - lag(start_ns) OVER (PARTITION BY trace_id ORDER BY start_ns, device) > moment_ns,
+                       true) AS opens
+    FROM error_bursts JOIN trace_spans USING (trace_id)
+    WHERE list_has_any(classes, ['timeout', 'interface', 'absent'])),
+episodes AS (
+    SELECT *, count(*) FILTER (opens) OVER (PARTITION BY trace_id ORDER BY start_ns) AS episode FROM onsets)
+SELECT trace_id,                                                       -- the trace
+       min(start_ns) AS start_ns,                                      -- the first error
+       max(start_ns + duration_ns) AS end_ns,                          -- the last
+       list_sort(list(DISTINCT device)) AS devices,                    -- the devices struck
+       sum(errors)::BIGINT AS errors,                                  -- failed attempts
+       list_sort(list_distinct(flatten(list(classes)))) AS classes     -- their classes
+FROM episodes
+GROUP BY trace_id, episode
+HAVING count(DISTINCT device) > 1
+ORDER BY trace_id, start_ns;
+
+-- Where on the disk? One row per sector with a media error. Sectors within 2,048 of each other share a cluster.
+CREATE TABLE bad_sectors AS
+WITH blamed AS (
+    SELECT trace_id, device, coalesce(error_lba, lba) AS sector, bool_or(error_lba IS NOT NULL) AS exact,
+           count(*) AS errors, bool_or(op = 'write') AS on_write, bool_and(fate = 'recovered') AS recovered,
+           min(time_ns) AS first_ns, max(time_ns) AS last_ns,
+           coalesce(sector - lag(sector) OVER (PARTITION BY trace_id, device ORDER BY sector) > 2048, true) AS opens
+    FROM failures
+    WHERE error_class = 'media' AND sector IS NOT NULL
+    GROUP BY trace_id, device, sector)
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       sector AS lba,                                                  -- the sector
+       exact,                                                          -- false if only the request's start is known
+       count(*) FILTER (opens) OVER (PARTITION BY trace_id, device ORDER BY sector) AS cluster, -- from 1, by address
+       errors,                                                         -- failed attempts
+       on_write,                                                       -- whether a write was among them
+       recovered,                                                      -- whether every such request succeeded in the end
+       first_ns,                                                       -- its first error
+       last_ns                                                         -- its last
+FROM blamed
+ORDER BY trace_id, device, lba;
+
+-- Is the damage in one place or all over?
+CREATE VIEW bad_clusters AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       cluster,                                                        -- from 1, by address
+       min(lba) AS first_lba,                                          -- its lowest bad sector
+       max(lba) AS last_lba,                                           -- its highest
+       count(*) AS sectors,                                            -- bad sectors seen in it
+       sum(errors)::BIGINT AS errors,                                  -- failed attempts
+       min(first_ns) AS first_ns,                                      -- its first error
+       max(first_ns) AS newest_ns                                      -- when its newest sector first failed
+FROM bad_sectors
+GROUP BY trace_id, device, cluster
+ORDER BY trace_id, device, cluster;
+
+-- How did the number of known bad sectors grow? One row for each bucket of time in which it did.
+CREATE VIEW bad_sector_growth AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       max(first_ns) AS time_ns,                                       -- the last discovery in the bucket
+       count(*) AS new_sectors,                                        -- sectors that first failed in it
+       sum(count(*)) OVER (PARTITION BY trace_id, device ORDER BY max(first_ns))::BIGINT AS sectors -- all known by then
+FROM bad_sectors
+JOIN trace_spans USING (trace_id)
+WHERE first_ns IS NOT NULL
+GROUP BY trace_id, device, first_ns // bucket_ns
+ORDER BY trace_id, device, time_ns;
+
+-- Which bad sectors had been read without error earlier in the trace? They went bad while it ran; others may only
+-- have been found.
+CREATE VIEW newly_bad_sectors AS
+SELECT bad.trace_id,                                                   -- the trace
+       bad.device,                                                     -- the device
+       bad.lba,                                                        -- the sector
+       max(good.complete_ns) AS last_good_ns,                          -- its last good read before the first error
+       bad.first_ns                                                    -- its first error
+FROM attempts good
+-- Joining on blocks of 1,024 sectors keeps this a hash join. It finds any read of up to 2,048 sectors.
+JOIN (SELECT *, lba // 1024 - unnest([0, 1, 2]) AS block FROM bad_sectors WHERE exact AND NOT recovered) bad
+  ON good.lba // 1024 = bad.block AND good.trace_id = bad.trace_id AND good.device = bad.device
+WHERE good.op = 'read' AND good.outcome = 'ok' AND good.complete_ns < bad.first_ns
+  AND bad.lba BETWEEN good.lba AND good.lba + good.sectors - 1
+GROUP BY ALL
+ORDER BY ALL;
+
+-- What was each device sent just before a request first failed? The five commands before each such error, harmless
+-- and collateral ones aside. This sorts the trace of each device that has errors.
+CREATE VIEW commands_before_errors AS
+WITH causes AS (
+    SELECT * FROM failures WHERE attempt = 1 AND NOT harmless AND error_class NOT IN ('collateral', 'reset')),
+earlier AS MATERIALIZED (
+    SELECT trace_id, device, irb_id, row_number() OVER (PARTITION BY trace_id, device ORDER BY irb_id) AS place
+    FROM attempts SEMI JOIN causes USING (trace_id, device)),
+wanted AS (
+    SELECT trace_id, device, request_id, error_class, time_ns, steps_before, place - steps_before AS place
+    FROM causes JOIN earlier USING (trace_id, device, irb_id), range(1, 6) steps(steps_before))
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       wanted.request_id,                                              -- the request that failed
+       wanted.error_class,                                             -- why
+       time_ns,                                                        -- when
+       steps_before,                                                   -- 1 for the command sent just before it
+       command,                                                        -- that command's name
+       lba,                                                            -- its address
+       sectors,                                                        -- its length
+       submit_ns,                                                      -- when it was sent
+       outcome                                                         -- how it ended
+FROM wanted
+JOIN earlier USING (trace_id, device, place)
+JOIN attempts USING (trace_id, device, irb_id)
+ORDER BY trace_id, device, wanted.request_id, steps_before;
+
+-- Which commands outlived their time-out?
+CREATE VIEW timeouts AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       time_ns,                                                        -- when the host gave up waiting
+       request_id,                                                     -- the request
+       attempt,                                                        -- 1 for the first try
+       command,                                                        -- the command's name
+       lba,                                                            -- its address
+       latency_ns AS waited_ns,                                        -- how long the host waited
+       fate                                                            -- of the request: recovered, failed or unknown
+FROM failures
+WHERE error_class = 'timeout'
+ORDER BY trace_id, device, irb_id;
+
+-- When was a device, its link or its channel reset, and who else suffered? A failure counts for the nearest reset of
+-- its device within a second.
+CREATE TABLE resets AS
+WITH events AS (
+    SELECT trace_id, device, time_ns, coalesce(nullif(text, ''), 'reset') AS kind FROM notices WHERE kind = 'reset'
+    UNION ALL
+    SELECT trace_id, device, submit_ns, 'LUN reset' FROM attempts WHERE function_name LIKE '%LUN_RESET'),
+numbered AS MATERIALIZED (SELECT *, row_number() OVER () AS id FROM events),
+struck AS (
+    SELECT arg_min(id, (abs(f.time_ns - e.time_ns), id)) AS id, error_class
+    FROM failures f
+    JOIN (SELECT *, time_ns // 1000000000 + unnest([-1, 0, 1]) AS second FROM numbered) e
+      ON f.trace_id = e.trace_id AND f.time_ns // 1000000000 = e.second
+    WHERE error_class IN ('timeout', 'reset', 'collateral') AND coalesce(e.device = f.device, true)
+      AND abs(f.time_ns - e.time_ns) <= 1000000000
+    GROUP BY f.trace_id, f.irb_id, error_class)
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device; NULL for a whole channel
+       time_ns,                                                        -- when
+       kind,                                                           -- what the source called it
+       count(*) FILTER (error_class = 'timeout') AS timed_out,         -- commands whose time-out led to it
+       count(*) FILTER (error_class <> 'timeout') AS bystanders        -- innocent commands that it ended
+FROM numbered
+LEFT JOIN struck USING (id)
+GROUP BY id, trace_id, device, time_ns, kind
+ORDER BY trace_id, time_ns, id;
+
+-- Which commands never ended, although they had long enough? That is ten times the device's slowest completed
+-- command, but at least 1 s and at most 30 s. Commands that were merely in flight at the end are not listed.
+CREATE VIEW hung_commands AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       request_id,                                                     -- the request
+       command,                                                        -- the command's name
+       lba,                                                            -- its address
+       submit_ns,                                                      -- when it was sent
+       end_ns - submit_ns AS waited_ns,                                -- from there to the end of the trace
+       coalesce(last_complete_ns > submit_ns + patience_ns, false) AS device_went_on -- whether others ended much later
+FROM troubled_attempts
+JOIN (SELECT *, least(30e9, greatest(1e9, 10 * longest_ns)) AS patience_ns FROM device_activity) d
+    USING (trace_id, device)
+JOIN trace_spans USING (trace_id)
+WHERE outcome = 'incomplete' AND d.coverage = 'full' AND waited_ns >= patience_ns
+ORDER BY trace_id, device, irb_id;

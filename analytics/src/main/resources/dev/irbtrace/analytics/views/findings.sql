@@ -1,0 +1,289 @@
+-- The facts that the rules about errors cite. One row per device and class, harmless failures aside.
+CREATE TABLE error_evidence AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       error_class,                                                    -- why attempts failed
+       errors,                                                         -- failed attempts
+       requests,                                                       -- requests that they belong to
+       CASE WHEN failed > 0 THEN 'critical' ELSE 'warning' END AS severity, -- critical if any failed for good
+       first_ns,                                                       -- the first error
+       last_ns,                                                        -- the last
+       commands,                                                       -- the names of the commands that failed
+       low_lba,                                                        -- their lowest address
+       high_lba,                                                       -- their highest
+       regions,                                                        -- how many stretches of 2,048 sectors they hit
+       crc_errors,                                                     -- those with ICRC in the error register
+       concat(counted(errors, 'failed attempt'), ' in ', counted(requests, 'request'),
+              ': ' || nullif(concat_ws(', ',
+                  CASE WHEN recovered > 0 THEN format('{:,} recovered', recovered) END,
+                  CASE WHEN failed > 0 THEN format('{:,} failed for good', failed) END), ''),
+              '; they took ' || human_time(spent_ns), '.') AS cost     -- the counts and the time as a sentence
+FROM errors_by_class
+JOIN (SELECT trace_id, device, error_class, harmless,
+             array_to_string(list_sort(list(DISTINCT command))[:3], ', ') AS commands,
+             min(coalesce(error_lba, lba)) AS low_lba, max(coalesce(error_lba, lba)) AS high_lba,
+             count(DISTINCT lba // 2048) AS regions, count(*) FILTER (ata_error & 128 <> 0) AS crc_errors
+      FROM failures GROUP BY ALL) USING (trace_id, device, error_class, harmless)
+WHERE NOT harmless;
+
+-- A range of addresses in words.
+CREATE MACRO lba_range(low, high) AS
+    CASE WHEN low = high THEN 'LBA ' || low ELSE 'LBA ' || low || ' to ' || high END;
+
+-- What the rules found, in no order. Each rule is one INSERT. Read `findings`, which sorts them.
+CREATE TABLE rule_results (
+    trace_id VARCHAR,                                                  -- the trace
+    device VARCHAR,                                                    -- the device; NULL if it concerns several
+    rule VARCHAR,                                                      -- the rule's name
+    severity VARCHAR,                                                  -- critical or warning
+    finding VARCHAR,                                                   -- a plain sentence
+    evidence VARCHAR,                                                  -- the figures behind it
+    next_step VARCHAR,                                                 -- what to do
+    first_ns BIGINT,                                                   -- when it first showed
+    last_ns BIGINT                                                     -- when it last did
+);
+
+-- The surface. A rising count may be mere discovery, so "growing" needs a sector that was read well before.
+INSERT INTO rule_results
+WITH sectors AS (
+    SELECT trace_id, device, count(*) AS sectors, max(cluster) AS clusters, bool_and(exact) AS exact,
+           bool_or(on_write) AS on_write, bool_and(recovered) AS recovered,
+           count(*) FILTER (first_ns > end_ns * 0.75) AS late
+    FROM bad_sectors JOIN trace_spans USING (trace_id)
+    GROUP BY ALL),
+grown AS (SELECT trace_id, device, count(*) AS grown FROM newly_bad_sectors GROUP BY ALL)
+SELECT trace_id, device, 'bad_sectors', CASE WHEN recovered THEN 'warning' ELSE 'critical' END,
+       concat(CASE WHEN sectors IS NULL THEN counted(errors, 'media error')
+                   WHEN NOT exact THEN 'Media errors at ' || counted(sectors, 'place')
+                   WHEN recovered THEN counted(sectors, 'weak sector')
+                   WHEN on_write THEN counted(sectors, 'bad sector')
+                   ELSE counted(sectors, 'unreadable sector') END,
+              CASE WHEN sectors > 1 THEN ' in ' || counted(clusters, 'cluster') END,
+              CASE WHEN grown > 0 AND late > 0 AND sectors > 1 THEN ', still growing'
+                   WHEN late > 0 AND sectors - late >= 2 THEN ', with more still being found' END),
+       concat_ws(' ', 'At ' || lba_range(low_lba, high_lba) || '.', cost,
+                 counted(grown, 'sector') || ' had been read without error earlier in the trace.'),
+       CASE WHEN kind = 'cdrom' THEN 'Clean the disc or try another; if several discs fail, suspect the drive.'
+            ELSE 'Copy the data off first, then check pending and reallocated sectors with smartctl -x. '
+                 || 'Replace the disk if they rise.' END,
+       first_ns, last_ns
+FROM error_evidence
+LEFT JOIN sectors USING (trace_id, device)
+LEFT JOIN grown USING (trace_id, device)
+LEFT JOIN devices USING (trace_id, device)
+WHERE error_class = 'media';
+
+-- The link.
+INSERT INTO rule_results
+SELECT trace_id, device, 'link_errors', severity,
+       concat(counted(errors, CASE WHEN crc_errors = errors THEN 'link CRC error' ELSE 'link error' END),
+              CASE WHEN regions >= 3 THEN ' at unrelated addresses' END, ': check the cable'),
+       concat(cost, CASE WHEN crc_errors BETWEEN 1 AND errors - 1
+                         THEN format(' {:,} had the CRC bit set.', crc_errors) END),
+       'Reseat or replace the data cable, or try another port. Such errors say nothing against the surface.',
+       first_ns, last_ns
+FROM error_evidence
+WHERE error_class = 'interface';
+
+-- A device that stops answering.
+INSERT INTO rule_results
+SELECT trace_id, device, 'timeouts', severity,
+       counted(errors, 'command') || ' timed out: the device stopped answering',
+       concat(commands, '. ', cost,
+              ' Resets ended ' || counted(bystanders, 'other command') || ' as well.'),
+       'A time-out does not name its cause. Check power and cable, then link power management, firmware and SMART.',
+       first_ns, last_ns
+FROM error_evidence
+LEFT JOIN (SELECT trace_id, device, errors AS bystanders FROM error_evidence WHERE error_class = 'reset')
+    USING (trace_id, device)
+WHERE error_class = 'timeout';
+
+-- Commands that never end. An importer may have missed a completion, so there the device must have fallen silent too.
+INSERT INTO rule_results
+SELECT trace_id, device, 'hung_commands', 'critical',
+       counted(count(*), 'command') || ' hung and never completed',
+       concat('The oldest, ', arg_min(command, submit_ns), ', had waited ', human_time(max(waited_ns)),
+              ' when the trace ended. The device ',
+              CASE WHEN bool_or(device_went_on) THEN 'went on with other commands.' ELSE 'fell silent.' END),
+       'Check that commands have a time-out, so that the host can reset the device; then its power and firmware.',
+       min(submit_ns), max(submit_ns)
+FROM hung_commands
+JOIN traces USING (trace_id)
+WHERE coalesce(events_lost, 0) = 0 AND (source IN ('capture', 'replay') OR NOT device_went_on)
+GROUP BY trace_id, device;
+
+-- Resets that no failed command explains. Drivers also reset links when they probe them, so it takes a harmed
+-- command, an exception or a place in an error log.
+INSERT INTO rule_results
+WITH signs AS (
+    SELECT trace_id, device, count(*) FILTER (kind = 'reset') AS reset_count,
+           count(*) FILTER (kind = 'exception' AND value & 16 <> 0) AS bus_errors,
+           min(time_ns) AS first_ns, max(time_ns) AS last_ns
+    FROM notices JOIN traces USING (trace_id)
+    WHERE kind IN ('reset', 'exception')
+    GROUP BY trace_id, device, coverage
+    HAVING bus_errors > 0 OR (reset_count > 0 AND coverage = 'failures'))
+SELECT trace_id, device, 'link_resets', 'warning',
+       CASE WHEN reset_count > 0 THEN 'The link was reset ' || counted(reset_count, 'time')
+            ELSE 'The link reported trouble' END
+           || ' with no failed command',
+       CASE WHEN bus_errors > 0 THEN 'The kernel blamed the ATA bus in ' || counted(bus_errors, 'exception') || '.'
+            ELSE 'The log does not say why.' END,
+       'Unless someone plugged a drive in or out then, check the data and power cables and link power management.',
+       first_ns, last_ns
+FROM signs
+WHERE NOT EXISTS (FROM error_evidence e WHERE e.trace_id = signs.trace_id AND coalesce(e.device = signs.device, true))
+UNION ALL
+SELECT trace_id, device, 'link_resets', severity, 'Resets that no time-out explains ended ' || counted(errors, 'command'),
+       cost, 'Check the data and power cables, and whether another device on the channel misbehaves.', first_ns, last_ns
+FROM error_evidence
+WHERE error_class = 'reset' AND trace_id NOT IN (SELECT trace_id FROM error_evidence WHERE error_class = 'timeout');
+
+-- The other classes, each with what it does and does not show. Now and then any device is busy.
+INSERT INTO rule_results
+SELECT trace_id, device, rule, severity, format(finding, counted(e.requests, 'request')),
+       concat(commands, ' at ' || lba_range(low_lba, high_lba), '. ', cost), next_step, e.first_ns, e.last_ns
+FROM error_evidence e
+JOIN device_activity d USING (trace_id, device)
+JOIN (VALUES
+    ('absent', 'device_gone', 'The device vanished: {} found nothing there',
+     'Check its power and data connectors, and whether it comes back after a power cycle.'),
+    ('fault', 'device_fault', 'The device reported a fault of its own on {}',
+     'Copy the data off while it still answers, and replace it.'),
+    ('address', 'address_errors', 'The device found no such address for {}',
+     'Compare the address with its capacity (hdparm -N) and the partition table. Within capacity, suspect the device.'),
+    ('aborted', 'aborted_commands', 'The device aborted {} and gave no reason',
+     'Read its error log with smartctl -x. Repeats at one address suggest the surface; of one command, the firmware.'),
+    ('invalid', 'refused_commands', 'The device or its driver refused {} as invalid',
+     'Check that it supports the command and is not write-protected.'),
+    ('length', 'wrong_lengths', 'Too little or too much data moved for {}',
+     'Suspect the driver, a bridge chip or the firmware rather than the surface.'),
+    ('not_ready', 'not_ready', 'The device was not ready for {}',
+     'Check whether it was spinning up or loading a medium then.'),
+    ('busy', 'busy', 'The device turned away {} as busy',
+     'Lower the queue depth, or find what else keeps the controller occupied.'),
+    ('unknown', 'unexplained_errors', 'The source gives no cause for the errors of {}',
+     'Look for the registers in the kernel log: dmesg | irbtrace stats -')
+) rules(error_class, rule, finding, next_step) USING (error_class)
+WHERE error_class <> 'busy' OR severity = 'critical' OR errors >= greatest(10, d.attempts / 100);
+
+-- The kernel failed requests, and the source holds no failed command for them.
+INSERT INTO rule_results
+SELECT trace_id, device, 'io_errors', 'critical',
+       'The kernel gave up on ' || counted(count(*), 'request') || ', and the source does not show why',
+       concat('It named ', coalesce(lba_range(min(value), max(value)), 'no address'), '.'),
+       'Look for the ATA errors earlier in the log, or read the device''s own with smartctl -x.',
+       min(time_ns), max(time_ns)
+FROM notices
+WHERE kind = 'io_error'
+  AND NOT EXISTS (FROM errors_by_class e WHERE e.trace_id = notices.trace_id AND coalesce(e.device = notices.device, true))
+GROUP BY trace_id, device;
+
+-- A common cause. Devices that fail all the time also coincide by chance, so most such errors must be in the episodes.
+INSERT INTO rule_results
+SELECT trace_id, NULL, 'shared_errors', 'critical',
+       'Errors struck ' || len(struck) || ' devices at the same moment: look for what they share',
+       concat(array_to_string(struck[:6], ', '), CASE WHEN len(struck) > 6 THEN ' and others' END, ': ',
+              counted(errors, 'failed attempt'), ' in ', counted(episodes, 'episode'), '.'),
+       'Check the power supply, the backplane and the controller before replacing any disk.', first_ns, last_ns
+FROM (SELECT trace_id, list_sort(list_distinct(flatten(list(devices)))) AS struck, sum(errors) AS errors,
+             count(*) AS episodes, min(start_ns) AS first_ns, max(end_ns) AS last_ns
+      FROM shared_errors GROUP BY ALL) shared
+WHERE errors * 2 > (SELECT sum(e.errors) FROM error_evidence e
+                    WHERE e.trace_id = shared.trace_id AND list_contains(struck, e.device));
+
+-- The load. A full device queue alone is only a benchmark; overload is a long line in front of it, or a full queue
+-- that takes half a second. A line that formed while the device was failing is not the load's fault.
+INSERT INTO rule_results
+WITH held AS (
+    SELECT trace_id, device, sum(lateness_ns) AS held_ns FROM attempts
+    WHERE held_back AND attempt = 1 AND trace_id IN (SELECT trace_id FROM traces WHERE source = 'replay')
+    GROUP BY ALL),
+load AS (
+    SELECT *, coalesce(mean_waiting, 0) + coalesce(held_ns / end_ns, 0) AS waiting
+    FROM device_activity JOIN trace_spans USING (trace_id) LEFT JOIN held USING (trace_id, device)
+    WHERE attempts >= 100 AND end_ns > 0)
+SELECT trace_id, device, 'overload', 'warning', 'Overloaded: requests arrive faster than the device serves them',
+       concat(CASE WHEN waiting >= 1 THEN format('On average {:,} requests waited, {} each, while ',
+                                                 waiting::BIGINT, human_time(waiting * end_ns / attempts))
+                   ELSE 'On average ' END,
+              format('{:.1f} were in the device, {} each. It served {:,} a second.',
+                     mean_depth, human_time(mean_ns), (requests * 1e9 / end_ns)::BIGINT)),
+       'Lower or spread the load, or use a faster device. The views hot_regions and request_sizes show what it is.',
+       first_ns, last_ns
+FROM load
+WHERE ((waiting >= 40 AND waiting >= 1.5 * mean_depth) OR (mean_depth >= 16 AND mean_ns >= 500e6))
+  AND NOT EXISTS (FROM errors_by_class e
+                  WHERE e.trace_id = load.trace_id AND e.device = load.device AND e.spent_ns > load.end_ns / 4);
+
+-- Reads and writes that succeed, but only after a time that neither the load nor a failure beside them explains.
+INSERT INTO rule_results
+WITH slow AS (
+    SELECT trace_id, device, count(*) AS commands, sum(latency_ns) AS slow_ns, max(latency_ns) AS worst_ns,
+           arg_max(lba, latency_ns) AS worst_lba, min(submit_ns) AS first_ns, max(complete_ns) AS last_ns
+    FROM troubled_attempts
+    WHERE outcome = 'ok' AND op IN ('read', 'write') AND latency_ns >= 1e9
+    GROUP BY ALL)
+SELECT trace_id, device, 'slow_commands', 'warning',
+       counted(commands, 'command') || ' succeeded only after a second or more',
+       concat('The slowest took ', human_time(worst_ns), ' at LBA ' || worst_lba, '; the others'' mean is ',
+              human_time(usual_ns), '.'),
+       'See the view stalls. A disk may have been spinning up; otherwise it is retrying weak sectors or tidying up.',
+       first_ns, last_ns
+FROM (SELECT slow.*, (d.mean_ns::DOUBLE * d.attempts - slow_ns) / nullif(d.attempts - commands, 0) AS usual_ns
+      FROM slow JOIN device_activity d USING (trace_id, device))
+ANTI JOIN error_evidence USING (trace_id, device)
+ANTI JOIN (FROM devices WHERE kind = 'cdrom') USING (trace_id, device)
+WHERE worst_ns >= 100 * usual_ns;
+
+-- A miniport that breaks the rules.
+INSERT INTO rule_results
+SELECT trace_id, device, 'contract_violations', 'warning',
+       'The miniport broke its contract ' || counted(count(*), 'time'), 'The first: ' || arg_min(text, time_ns) || '.',
+       'This is a bug in the driver and not in the disk. The table notices lists each case.', min(time_ns), max(time_ns)
+FROM notices
+WHERE kind = 'contract_violation'
+GROUP BY trace_id, device;
+
+-- Is it the disk, the cable or the load? One row for each thing that is wrong, the gravest first. A healthy trace has none.
+CREATE VIEW findings AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device; NULL if it concerns several
+       rule,                                                           -- the rule's name
+       severity,                                                       -- critical or warning
+       finding,                                                        -- a plain sentence
+       evidence,                                                       -- the figures behind it
+       next_step,                                                      -- what to do
+       first_ns,                                                       -- when it first showed
+       last_ns,                                                        -- when it last did
+       concat(CASE WHEN human_time(first_ns) <> human_time(last_ns)
+                   THEN 'From ' || human_time(first_ns) || ' to ' || human_time(last_ns) || ' into the trace'
+                   WHEN first_ns = 0 THEN 'At the start of the trace'
+                   ELSE 'At ' || human_time(first_ns) || ' into the trace' END,
+              strftime(start + to_microseconds(first_ns // 1000), ', first at %Y-%m-%d %H:%M:%S UTC'))
+           AS period                                                   -- both in words; empty without times
+FROM rule_results
+JOIN traces USING (trace_id)
+ORDER BY severity, rule <> 'shared_errors', trace_id, device, first_ns, rule;
+
+-- What is missing from each trace? One row per trace that is not known to be whole. Every command says this too.
+CREATE VIEW trace_gaps AS
+SELECT trace_id,                                                       -- the trace
+       concat_ws('; ',
+           CASE WHEN events_lost > 0 THEN counted(events_lost, 'event') || ' lost'
+                WHEN NOT complete THEN 'it has a gap, was cut off or is still being recorded' END,
+           CASE WHEN lines_skipped > 0 THEN counted(lines_skipped, 'input line') || ' skipped' END) AS gap -- in words
+FROM traces
+WHERE gap <> ''
+ORDER BY trace_id;
+
+-- What should a chart call each device, and which deserve one? Notebooks draw the first few by rank.
+CREATE TABLE device_labels AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       concat(device, CASE WHEN count(*) OVER (PARTITION BY device) > 1 THEN ' in ' || trace_id END)
+           AS label,                                                   -- its name, with the trace if that is needed
+       row_number() OVER (ORDER BY severity NULLS LAST, requests DESC, trace_id, device)
+           AS interest                                                 -- from 1: those with findings, then the busiest
+FROM device_activity
+LEFT JOIN (SELECT trace_id, device, min(severity) AS severity FROM findings GROUP BY ALL) USING (trace_id, device);

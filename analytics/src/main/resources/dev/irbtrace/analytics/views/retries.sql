@@ -1,0 +1,64 @@
+-- How many attempts did requests take?
+CREATE VIEW attempts_per_request AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       attempts,                                                       -- attempts for each request
+       count(*) AS requests,                                           -- requests that took so many
+       count(*) FILTER (outcome = 'ok') AS succeeded                   -- those seen to succeed
+FROM requests
+GROUP BY trace_id, device, attempts
+ORDER BY trace_id, device, attempts;
+
+-- Does retrying help? Requests count under the class of their first failure.
+CREATE VIEW recovery_by_class AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       error_class,                                                    -- why they first failed
+       count(*) AS requests,                                           -- requests
+       count(*) FILTER (fate = 'recovered') AS recovered,              -- those that succeeded in the end
+       count(*) FILTER (fate = 'failed') AS failed,                    -- those that failed for good
+       CASE WHEN coverage = 'full' THEN recovered / nullif(recovered + failed, 0) END
+           AS recovered_share,                                         -- the recovery rate; NULL for a log
+       avg(attempts) AS mean_attempts,                                 -- attempts for each
+       sum(lost_ns)::BIGINT AS lost_ns                                 -- the time that they lost together
+FROM troubled_requests
+JOIN traces USING (trace_id)
+GROUP BY trace_id, device, error_class, coverage
+ORDER BY trace_id, device, requests DESC, error_class;
+
+-- What did retries cost? One row per device that had any. Requests may overlap, so the time is theirs and not the clock's.
+CREATE VIEW retry_cost AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       count(*) AS requests,                                           -- requests tried more than once
+       sum(attempts - 1)::BIGINT AS retries,                           -- attempts after the first
+       max(attempts) AS most_attempts,                                 -- the most that one request took
+       count(*) FILTER (fate = 'recovered') AS recovered,              -- those that succeeded in the end
+       count(*) FILTER (fate = 'failed') AS failed,                    -- those that failed for good
+       sum(lost_ns)::BIGINT AS lost_ns,                                -- the time that they lost together
+       max(lost_ns) AS worst_lost_ns                                   -- the most that one lost
+FROM troubled_requests
+WHERE attempts > 1
+GROUP BY trace_id, device
+ORDER BY trace_id, device;
+
+-- When did retries pile up? A storm is ten or more, each sent within a second of the end of an earlier one.
+CREATE VIEW retry_storms AS
+WITH retries AS (
+    SELECT trace_id, device, request_id, coalesce(submit_ns, complete_ns) AS from_ns,
+           coalesce(complete_ns, submit_ns) AS to_ns,
+           coalesce(from_ns - max(to_ns) OVER (PARTITION BY trace_id, device ORDER BY from_ns, irb_id
+                                               ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) > 1000000000,
+                    true) AS opens
+    FROM troubled_attempts
+    WHERE attempt > 1 AND from_ns IS NOT NULL)
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       min(from_ns) AS start_ns,                                       -- its first retry
+       max(to_ns) - min(from_ns) AS duration_ns,                       -- from there to the end of its last
+       count(*) AS retries,                                            -- attempts after the first
+       count(DISTINCT request_id) AS requests                          -- requests that they belong to
+FROM (SELECT *, count(*) FILTER (opens) OVER (PARTITION BY trace_id, device ORDER BY from_ns) AS storm FROM retries)
+GROUP BY trace_id, device, storm
+HAVING count(*) >= 10
+ORDER BY trace_id, device, start_ns;
