@@ -1,0 +1,327 @@
+package dev.irbtrace.analytics.stats;
+
+import static dev.irbtrace.text.Units.formatCount;
+import static dev.irbtrace.text.Units.plural;
+
+import dev.irbtrace.analytics.results.Paragraphs;
+import dev.irbtrace.analytics.results.Row;
+import dev.irbtrace.analytics.results.TextTable;
+import dev.irbtrace.text.Units;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Lays out {@link Stats} for a terminal: what the source is, findings, latency, errors, retries. */
+final class StatsScreen {
+    private static final int MAX_TRACES = 3, MAX_FINDINGS = 4, MAX_LATENCY_ROWS = 12, MAX_ROWS = 6;
+    private static final List<String> OPS = List.of("read", "write", "flush", "trim", "other");
+
+    private final Stats stats;
+    private final StringBuilder screen = new StringBuilder();
+    private final DeviceNames names;
+
+    StatsScreen(Stats stats) {
+        this.stats = stats;
+        names = new DeviceNames(stats);
+    }
+
+    String render() {
+        traces();
+        findings();
+        latency();
+        errors();
+        retries();
+        replay();
+        return screen.toString();
+    }
+
+    private void traces() {
+        List<Row> traces = stats.traces();
+        traces.stream().limit(MAX_TRACES).forEach(trace -> {
+            paragraph(names.traceLead(trace), describe(trace));
+            if (trace.has("gap")) {
+                paragraph("  INCOMPLETE: ", trace.text("gap") + ". The figures cover what is there.");
+            }
+        });
+        if (traces.size() > MAX_TRACES) {
+            long gaps = traces.stream()
+                    .skip(MAX_TRACES)
+                    .filter(trace -> trace.has("gap"))
+                    .count();
+            paragraph(
+                    "",
+                    "... and " + plural(traces.size() - MAX_TRACES, "more trace")
+                            + (gaps > 0 ? ", " + formatCount(gaps) + " of them INCOMPLETE" : "")
+                            + "; see the table traces.");
+        } else if (traces.isEmpty()) {
+            paragraph("", "The source holds no trace.");
+        }
+    }
+
+    private String describe(Row trace) {
+        List<Row> devices = stats.devices().stream()
+                .filter(device -> device.text("trace_id").equals(trace.text("trace_id")))
+                .toList();
+        String amount = trace.text("coverage").equals("failures")
+                ? plural(sum(devices, "attempts"), "failed command")
+                : plural(sum(devices, "requests"), "request");
+        return trace.text("source")
+                + (trace.has("host") ? " on " + trace.text("host") : "")
+                + (trace.has("start")
+                        ? ", " + trace.text("start").substring(0, 19).replace('T', ' ') + " UTC"
+                        : "")
+                + ", " + amount
+                + (devices.isEmpty() ? "" : " on " + plural(devices.size(), "device"))
+                + (trace.number("duration_ns") > 0 ? " in " + time(trace, "duration_ns") : "");
+    }
+
+    private void findings() {
+        screen.append("\nFindings\n");
+        if (stats.findings().isEmpty()) {
+            paragraph(
+                    "  ",
+                    only("submissions")
+                            ? "None, but this source shows only what was asked, not how it went."
+                            : "None.");
+        }
+        for (Row finding : stats.findings().stream().limit(MAX_FINDINGS).toList()) {
+            String subject = names.of(finding);
+            paragraph(
+                    "  " + finding.text("severity").toUpperCase(Locale.ROOT) + " ",
+                    (subject.isEmpty() ? "" : subject + ": ") + finding.text("finding") + ".");
+            String period = finding.text("period");
+            paragraph("    ", finding.text("evidence") + (period.isEmpty() ? "" : " " + period + "."));
+            paragraph("    Next: ", finding.text("next_step"));
+        }
+        more(stats.findings().size() - MAX_FINDINGS, "findings");
+    }
+
+    private void latency() {
+        if (stats.workload().isEmpty()) {
+            return;
+        }
+        Map<List<String>, Row> latencies = new HashMap<>();
+        stats.latencyByOp().forEach(row -> latencies.put(key(row), row));
+        stats.latency().forEach(row -> latencies.put(key(row), row));
+        boolean timed = !latencies.isEmpty();
+        boolean approximate = stats.latency().stream().anyMatch(row -> row.is("approximate"));
+        screen.append(
+                !timed
+                        ? "\nWorkload (the source shows no latencies)\n"
+                        : "\nLatency of successful requests" + (approximate ? " (approximate percentiles)\n" : "\n"));
+        List<Column> columns = new ArrayList<>(List.of(
+                new Column("op", false, row -> row.has("op") ? row.text("op") : "all"),
+                count("requests", "requests"),
+                new Column("IOPS", true, StatsScreen::iops),
+                new Column(
+                        "data/s",
+                        true,
+                        row -> row.number("bytes_per_s") == 0 ? "-" : Units.formatBytes(row.number("bytes_per_s")))));
+        for (String figure : timed ? List.of("mean", "p50", "p90", "p99", "p99.9", "max") : List.<String>of()) {
+            String column = figure.replace(".", "") + "_ns";
+            columns.add(new Column(figure, true, row -> time(latencies.getOrDefault(key(row), row), column)));
+        }
+        table(workloadWithTotals(), MAX_LATENCY_ROWS, "latency_by_op", columns);
+        queues();
+    }
+
+    /** Each device's operations, then their total if there are several. */
+    private List<Row> workloadWithTotals() {
+        Map<List<String>, List<Row>> byDevice = new LinkedHashMap<>();
+        stats.workload().stream()
+                .sorted(Comparator.comparingInt(row -> OPS.indexOf(row.text("op"))))
+                .forEach(row -> byDevice.computeIfAbsent(DeviceNames.key(row), key -> new ArrayList<>())
+                        .add(row));
+        boolean totalsOnly = stats.workload().size() + byDevice.size() > MAX_LATENCY_ROWS && byDevice.size() > 1;
+        List<Row> rows = new ArrayList<>();
+        for (List<Row> ops : byDevice.values()) {
+            rows.addAll(totalsOnly ? List.of() : ops);
+            if (totalsOnly || ops.size() > 1) {
+                rows.add(total(ops));
+            }
+        }
+        return rows;
+    }
+
+    private static Row total(List<Row> ops) {
+        Map<String, @Nullable Object> values = new HashMap<>(ops.get(0).values());
+        values.remove("op");
+        values.put("requests", sum(ops, "requests"));
+        values.put("iops", ops.stream().mapToDouble(row -> row.decimal("iops")).sum());
+        values.put(
+                "bytes_per_s",
+                sum(ops.stream().filter(row -> !row.text("op").equals("trim")).toList(), "bytes_per_s"));
+        return new Row(values);
+    }
+
+    private void queues() {
+        List<String> facts = new ArrayList<>();
+        if (stats.devices().size() == 1 && stats.devices().get(0).has("mean_depth")) {
+            Row device = stats.devices().get(0);
+            facts.add(String.format(Locale.ROOT, "Mean queue depth %.2f", device.decimal("mean_depth"))
+                    + (device.decimal("mean_waiting") < 0.01
+                            ? "."
+                            : String.format(
+                                    Locale.ROOT,
+                                    ", and %.2f more waiting in the port.",
+                                    device.decimal("mean_waiting"))));
+        }
+        long unended = sum(stats.devices(), "unended");
+        if (unended > 0) {
+            facts.add("No end was seen for " + plural(unended, "command") + ".");
+        }
+        if (!facts.isEmpty()) {
+            paragraph("  ", String.join(" ", facts));
+        }
+    }
+
+    private void errors() {
+        if (only("submissions")) {
+            return;
+        }
+        screen.append(
+                stats.errors().isEmpty()
+                        ? "\nErrors: no command failed.\n"
+                        : only("failures")
+                                ? "\nErrors (the source holds only failures, so there is no rate)\n"
+                                : "\nErrors\n");
+        table(
+                stats.errors(),
+                MAX_ROWS,
+                "errors_by_class",
+                List.of(
+                        new Column(
+                                "class",
+                                false,
+                                row -> row.text("error_class") + (row.is("harmless") ? " (harmless)" : "")),
+                        count("errors", "errors"),
+                        new Column(
+                                "of attempts",
+                                true,
+                                row -> row.has("error_share") ? percent(row.decimal("error_share")) : "-"),
+                        count("requests", "requests"),
+                        seen("recovered", "recovered"),
+                        seen("failed for good", "failed"),
+                        duration("first", "first_ns"),
+                        duration("last", "last_ns")));
+    }
+
+    private void retries() {
+        if (stats.retries().isEmpty()) {
+            screen.append(
+                    only("submissions") || only("failures")
+                            ? ""
+                            : stats.errors().isEmpty() ? "Retries: none.\n" : "\nRetries: none.\n");
+            return;
+        }
+        screen.append("\nRetries\n");
+        table(
+                stats.retries(),
+                MAX_ROWS / 2,
+                "retry_cost",
+                List.of(
+                        count("requests", "requests"),
+                        count("retries", "retries"),
+                        count("most attempts", "most_attempts"),
+                        seen("recovered", "recovered"),
+                        seen("failed for good", "failed"),
+                        duration("time lost", "lost_ns"),
+                        duration("worst", "worst_lost_ns")));
+    }
+
+    private void replay() {
+        screen.append(stats.replay().isEmpty() ? "" : "\nLateness of the replay\n");
+        table(
+                stats.replay(),
+                MAX_ROWS / 2,
+                "replay_lateness",
+                List.of(
+                        count("requests", "requests"),
+                        count("held back", "held_back"),
+                        duration("p50", "p50_ns"),
+                        duration("p99", "p99_ns"),
+                        duration("max", "max_ns")));
+    }
+
+    /** A cell of "-" is unknown, and a column of nothing else is left out. */
+    private record Column(String heading, boolean isNumber, Function<Row, String> cell) {}
+
+    private void table(List<Row> rows, int maxRows, String view, List<Column> wanted) {
+        if (rows.isEmpty()) {
+            return;
+        }
+        List<Row> shown =
+                rows.stream().sorted(names.byInterest()).limit(maxRows).toList();
+        List<Column> columns = Stream.concat(Stream.of(new Column("device", false, names::of)), wanted.stream())
+                .filter(column ->
+                        shown.stream().anyMatch(row -> !column.cell().apply(row).equals("-")))
+                .toList();
+        TextTable table = new TextTable(columns.stream().map(Column::heading).toList());
+        IntStream.range(0, columns.size())
+                .filter(i -> columns.get(i).isNumber())
+                .forEach(table::alignRight);
+        shown.forEach(row -> table.add(
+                columns.stream().map(column -> column.cell().apply(row)).toList()));
+        table.lines().forEach(line -> screen.append("  ").append(line));
+        more(rows.size() - maxRows, view);
+    }
+
+    private void more(int count, String view) {
+        if (count > 0) {
+            paragraph("  ", "... and " + formatCount(count) + " more: irbtrace sql SOURCE " + view);
+        }
+    }
+
+    private void paragraph(String lead, String text) {
+        screen.append(Paragraphs.wrap(lead, "    ", text));
+    }
+
+    private boolean only(String coverage) {
+        return stats.traces().stream().allMatch(trace -> trace.text("coverage").equals(coverage));
+    }
+
+    private static Column count(String heading, String column) {
+        return new Column(heading, true, row -> formatCount(row.number(column)));
+    }
+
+    /** A count that a log of failures cannot be trusted to make 0. */
+    private Column seen(String heading, String column) {
+        return new Column(
+                heading,
+                true,
+                row -> row.number(column) == 0 && names.isLog(row) ? "-" : formatCount(row.number(column)));
+    }
+
+    private static Column duration(String heading, String column) {
+        return new Column(heading, true, row -> time(row, column));
+    }
+
+    private static String time(Row row, String column) {
+        return row.has(column) ? Units.formatNanos(row.number(column)) : "-";
+    }
+
+    private static String iops(Row row) {
+        double iops = row.decimal("iops");
+        return iops == 0 ? "-" : String.format(Locale.ROOT, iops < 1 ? "%.2g" : iops < 100 ? "%.1f" : "%,.0f", iops);
+    }
+
+    private static String percent(double share) {
+        return share < 1e-5 ? "<0.001%" : String.format(Locale.ROOT, share < 0.01 ? "%.3f%%" : "%.1f%%", share * 100);
+    }
+
+    private static long sum(List<Row> rows, String column) {
+        return rows.stream().mapToLong(row -> row.number(column)).sum();
+    }
+
+    private static List<String> key(Row row) {
+        return List.of(row.text("trace_id"), row.text("device"), row.text("op"));
+    }
+}

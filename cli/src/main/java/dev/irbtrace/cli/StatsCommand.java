@@ -1,0 +1,46 @@
+package dev.irbtrace.cli;
+
+import dev.irbtrace.analytics.TraceDatabase;
+import dev.irbtrace.analytics.stats.Stats;
+import dev.irbtrace.analytics.views.Queries;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "stats",
+        description = "Summarise traces on one screen: findings, latency, errors and retries.",
+        footer = {
+            "  irbtrace stats disk.avro",
+            "  dmesg | irbtrace stats -",
+            "  irbtrace stats kafka://localhost:9092/traces --format json"
+        })
+final class StatsCommand extends Subcommand {
+    enum Format {
+        TEXT,
+        JSON
+    }
+
+    @Parameters(
+            paramLabel = "SOURCE",
+            arity = "1..*",
+            description = "Traces, logs or store folders; - is standard input.")
+    List<String> sources;
+
+    @Option(names = "--format", paramLabel = "FORMAT", description = "text (default), or json with every row.")
+    Format format = Format.TEXT;
+
+    @Mixin
+    SourceOptions sourceOptions;
+
+    @Override
+    public Integer call() {
+        try (TraceDatabase database = sourceOptions.open(sources, console())) {
+            Stats stats = Stats.of(new Queries(database.connection()));
+            console().out().print(format == Format.JSON ? stats.json() : stats.text());
+        }
+        return DONE;
+    }
+}
