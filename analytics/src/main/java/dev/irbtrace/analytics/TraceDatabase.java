@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.irbtrace.analytics.segment.DuckDb;
 import dev.irbtrace.analytics.segment.StoredTrace;
+import dev.irbtrace.analytics.store.Snapshot;
+import dev.irbtrace.analytics.store.Store;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceListener;
 import dev.irbtrace.schema.TraceSource;
@@ -11,12 +13,16 @@ import dev.irbtrace.text.Escapes;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
+import java.util.function.BinaryOperator;
 import org.duckdb.DuckDBConnection;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Traces in DuckDB, as the views {@code attempts}, {@code requests}, {@code traces}, {@code devices} and {@code
@@ -31,9 +37,14 @@ public final class TraceDatabase implements AutoCloseable {
     /** Each is defined and documented by the resource {@code core/NAME.sql}. */
     public static final List<String> CORE_VIEWS = List.of("attempts", "requests", "traces", "devices", "notices");
 
+    private static final Comparator<StoredTrace> FULLER = Comparator.comparing(StoredTrace::isComplete)
+            .thenComparingLong(trace -> trace.facts().irbIds().max());
+
     private final Scratch scratch = new Scratch();
     private final Map<String, StoredTrace> traces = new LinkedHashMap<>();
     private final TraceLoader loader = new TraceLoader(scratch.folder(), traces);
+    private final StoreLinks storeLinks = new StoreLinks(scratch.folder());
+    private final List<Snapshot> snapshots = new ArrayList<>();
     private final FutureTask<DuckDBConnection> starting;
     private Map<String, StoredTrace> shown = Map.of();
     private boolean isLockedDown;
@@ -67,11 +78,33 @@ public final class TraceDatabase implements AutoCloseable {
         return this;
     }
 
+    /**
+     * Shows what a store holds now, without reading its rows. Of a trace that is loaded already, the copy that is
+     * complete or reaches further is kept.
+     *
+     * @param traceId the one trace that is wanted, or null for all
+     */
+    public TraceDatabase load(Store store, @Nullable String traceId) {
+        requireUnlocked();
+        loader.finishSegments();
+        Snapshot snapshot = new Snapshot(store);
+        snapshots.add(snapshot);
+        List<StoredTrace> found = snapshot.traces(traceId);
+        if (traceId != null && found.isEmpty()) {
+            throw new IrbtraceException(
+                    store.folder() + ": holds no trace " + traceId,
+                    "List them with: irbtrace sql "
+                            + Escapes.shell(store.folder().toString()) + " 'FROM traces'");
+        }
+        for (StoredTrace trace : storeLinks.reach(store.folder(), found)) {
+            traces.merge(trace.traceId(), trace, BinaryOperator.maxBy(FULLER));
+        }
+        return this;
+    }
+
     /** Takes the events of one trace. Several listeners may be fed in turns. */
     public TraceListener newListener() {
-        if (isLockedDown) {
-            throw new IllegalStateException("the database is locked down");
-        }
+        requireUnlocked();
         return loader.newListener();
     }
 
@@ -104,6 +137,8 @@ public final class TraceDatabase implements AutoCloseable {
         if (isLockedDown) {
             return;
         }
+        storeLinks.detach(traces);
+        releaseStores();
         try {
             DuckDb.execute(
                     connection(),
@@ -121,7 +156,20 @@ public final class TraceDatabase implements AutoCloseable {
             started().close();
         } catch (SQLException failure) {
             throw DuckDb.failure("close the database", failure);
+        } finally {
+            releaseStores();
         }
+    }
+
+    private void requireUnlocked() {
+        if (isLockedDown) {
+            throw new IllegalStateException("the database is locked down");
+        }
+    }
+
+    private void releaseStores() {
+        snapshots.forEach(Snapshot::close);
+        snapshots.clear();
     }
 
     private DuckDBConnection started() {

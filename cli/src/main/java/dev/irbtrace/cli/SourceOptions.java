@@ -1,8 +1,13 @@
 package dev.irbtrace.cli;
 
+import java.nio.file.Path;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.analytics.store.Store;
+
 import dev.irbtrace.analytics.TraceDatabase;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.nio.file.InvalidPathException;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -25,13 +30,35 @@ final class SourceOptions {
     TraceDatabase open(List<String> sources, Console console) {
         TraceDatabase database = TraceDatabase.open(memoryLimitBytes);
         try {
-            for (String source : new LinkedHashSet<>(sources)) {
-                input.readAll(source, kafka, console, database::newListener);
+            for (List<String> parts : TraceParts.group(sources)) {
+                if (parts.size() > 1) {
+                    database.load(TraceParts.open(parts, console::warn));
+                } else {
+                    load(parts.get(0), database, console);
+                }
             }
             return database;
         } catch (RuntimeException failure) {
             database.close();
             throw failure;
+        }
+    }
+
+    /** Adds one source. A store may be written {@code DIR?trace=ID}, as a topic may. */
+    void load(String source, TraceDatabase database, Console console) {
+        String[] parts = source.split("\\?trace=", 2);
+        if (!KafkaOptions.isTopic(source) && Store.isStore(path(parts[0]))) {
+            database.load(Store.open(path(parts[0])), parts.length > 1 ? parts[1] : null);
+        } else {
+            input.readAll(source, kafka, console, database::newListener);
+        }
+    }
+
+    static Path path(String source) {
+        try {
+            return Path.of(source);
+        } catch (InvalidPathException invalid) {
+            throw new IrbtraceException(source + ": is no valid path", "Check its spelling, and that the locale is UTF-8");
         }
     }
 }

@@ -69,7 +69,8 @@ public final class SegmentWriter implements TraceListener {
 
     @Override
     public void onStart(TraceStart event) {
-        start = event;
+        // A reader makes such a start up when the real one is lost.
+        start = event.source().equals("unknown") ? start : event;
         startEpochNanos = event.startEpochNanos();
         expectsNothingMore = event.coverage() == Coverage.SUBMISSIONS;
     }

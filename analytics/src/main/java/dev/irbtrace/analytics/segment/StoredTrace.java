@@ -1,6 +1,7 @@
 package dev.irbtrace.analytics.segment;
 
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /**
  * All that there is of one trace.
@@ -13,6 +14,10 @@ public record StoredTrace(String traceId, List<Segment> segments, List<Gap> gaps
 
     public TraceFacts facts() {
         return TraceFacts.of(segments);
+    }
+
+    public StoredTrace with(UnaryOperator<Segment> change) {
+        return new StoredTrace(traceId, segments.stream().map(change).toList(), gaps);
     }
 
     /** Whether it has its start and its end, and lost nothing in between. */

@@ -74,7 +74,8 @@ public record TraceFacts(
                 .anyMatch(used -> !used.getValue().equals(Collections.singleton(names.get(used.getKey()))));
     }
 
-    private TraceFacts then(TraceFacts later) {
+    /** These facts and those of a later stretch together. */
+    public TraceFacts then(TraceFacts later) {
         Map<Integer, DeviceDescription> byId = new TreeMap<>();
         devices.forEach(device -> byId.put(device.id(), device));
         for (DeviceDescription device : later.devices) {

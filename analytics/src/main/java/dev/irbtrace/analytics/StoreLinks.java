@@ -1,0 +1,65 @@
+package dev.irbtrace.analytics;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.irbtrace.analytics.segment.Folders;
+import dev.irbtrace.analytics.segment.Segment;
+import dev.irbtrace.analytics.segment.StoredTrace;
+import dev.irbtrace.schema.IrbtraceException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Gives DuckDB a path to the segments of stores that is safe to use. */
+final class StoreLinks {
+    private final Path scratch;
+    private final List<Path> links = new ArrayList<>();
+    private int copyCount;
+
+    StoreLinks(Path scratch) {
+        this.scratch = scratch;
+    }
+
+    /** DuckDB takes every {@code name=value} of a path for a column, so such a store is reached through a link. */
+    List<StoredTrace> reach(Path store, List<StoredTrace> traces) {
+        if (!store.toString().contains("=")) {
+            return traces;
+        }
+        Path link = scratch.resolve("store-" + links.size());
+        try {
+            links.add(Files.createSymbolicLink(link, store));
+        } catch (IOException failure) {
+            throw new IrbtraceException(store + ": cannot be queried with '=' in its path", "Rename it", failure);
+        }
+        return traces.stream()
+                .map(trace -> trace.with(segment -> segment.movedTo(link.resolve(store.relativize(segment.folder())))))
+                .toList();
+    }
+
+    /** Replaces stores by private copies, because DuckDB lets SQL overwrite any file that it may read. */
+    void detach(Map<String, StoredTrace> traces) {
+        traces.replaceAll((id, trace) -> trace.with(segment -> isInStore(segment.folder()) ? copy(segment) : segment));
+        links.forEach(Folders::delete);
+    }
+
+    private boolean isInStore(Path folder) {
+        return !folder.startsWith(scratch) || links.stream().anyMatch(folder::startsWith);
+    }
+
+    private Segment copy(Segment segment) {
+        Path folder =
+                scratch.resolve(Segment.traceFolderName(segment.traceId())).resolve("events=copy" + copyCount++);
+        for (String file : segment.files()) {
+            Folders.create(requireNonNull(folder.resolve(file).getParent()));
+            try {
+                Files.copy(segment.folder().resolve(file), folder.resolve(file));
+            } catch (IOException failure) {
+                throw IrbtraceException.io(segment.folder().resolve(file), "copy to " + scratch, failure);
+            }
+        }
+        return segment.movedTo(folder);
+    }
+}

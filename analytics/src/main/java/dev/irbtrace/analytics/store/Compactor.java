@@ -1,0 +1,187 @@
+package dev.irbtrace.analytics.store;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.irbtrace.analytics.segment.DuckDb;
+import dev.irbtrace.analytics.segment.Folders;
+import dev.irbtrace.analytics.segment.Segment;
+import dev.irbtrace.analytics.segment.TraceFacts;
+import dev.irbtrace.text.Escapes;
+import dev.irbtrace.transport.batch.LimitedWarnings;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+
+/** Merges small segments that follow one another. It gives way to readers, and to another process that is at it. */
+final class Compactor {
+    private static final long SMALL_BYTES = 16 << 20, MAX_MERGED_BYTES = 64 << 20;
+
+    /** How many segments of a growing trace are merged at the least. */
+    private static final int FAN_IN = 8;
+
+    private static final int MAX_FAN_IN = 256;
+    private static final long READER_PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(2);
+
+    private record Part(EventRange range, Segment segment, long sizeBytes) {}
+
+    private final Workspace workspace;
+    private final Store store;
+    private final long memoryLimitBytes;
+    private final Consumer<String> warnings;
+
+    /** The folders of traces that may have something to merge. */
+    private final Set<Path> due = new LinkedHashSet<>();
+
+    Compactor(Workspace workspace, long memoryLimitBytes, Consumer<String> warnings) {
+        this.workspace = workspace;
+        this.store = workspace.store();
+        this.memoryLimitBytes = memoryLimitBytes;
+        this.warnings = new LimitedWarnings(warnings);
+    }
+
+    /** Merges where it pays while these traces may still grow. What cannot be done now is done by a later call. */
+    void compactGrowing(Set<String> traceIds) {
+        traceIds.forEach(traceId -> due.add(store.traceFolder(traceId)));
+        long startNanos = System.nanoTime();
+        // A worker that stays away for minutes is thrown out of its group.
+        compactDue(false, () -> System.nanoTime() - startNanos > TimeUnit.SECONDS.toNanos(10));
+    }
+
+    void compactAll(BooleanSupplier shouldStop) {
+        due.addAll(store.traceFolders());
+        compactDue(true, shouldStop);
+    }
+
+    private void compactDue(boolean thoroughly, BooleanSupplier shouldStop) {
+        try (FolderLock alone = due.isEmpty() ? null : FolderLock.tryTake(store.compactionLock(), false, 0)) {
+            while (alone != null && !due.isEmpty() && !shouldStop.getAsBoolean()) {
+                Path trace = due.iterator().next();
+                List<Part> parts = choose(trace, thoroughly);
+                if (parts.isEmpty() && Store.allRanges(trace).equals(Store.ranges(trace))) {
+                    due.remove(trace);
+                } else if (!tryMerging(trace, parts)) {
+                    return;
+                }
+            }
+        }
+    }
+
+    /** The first run of segments that is worth merging, or none. */
+    private static List<Part> choose(Path trace, boolean thoroughly) {
+        List<EventRange> ranges = Store.ranges(trace);
+        List<Part> run = new ArrayList<>();
+        long runBytes = 0;
+        for (EventRange range : ranges.size() > 1 ? ranges : List.<EventRange>of()) {
+            Segment segment = Manifest.read(trace.resolve(range.folderName()));
+            Part part = new Part(range, segment, sizeBytes(segment));
+            boolean fits = part.sizeBytes < SMALL_BYTES
+                    && runBytes + part.sizeBytes <= MAX_MERGED_BYTES
+                    && run.size() < MAX_FAN_IN;
+            if (!run.isEmpty() && (!fits || run.get(run.size() - 1).range.next() != range.first())) {
+                if (run.size() > 1) {
+                    return run;
+                }
+                run.clear();
+                runBytes = 0;
+            }
+            if (part.sizeBytes < SMALL_BYTES) {
+                run.add(part);
+                runBytes += part.sizeBytes;
+            }
+        }
+        if (run.size() < 2
+                || thoroughly
+                || run.get(run.size() - 1).segment.facts().end() != null) {
+            return run.size() < 2 ? List.of() : run;
+        }
+        // Leaving out a head that outweighs the rest keeps a row from being rewritten more than a few times.
+        while (!run.isEmpty() && 2 * run.get(0).sizeBytes > 3 * (runBytes - run.get(0).sizeBytes)) {
+            runBytes -= run.remove(0).sizeBytes;
+        }
+        return run.size() >= FAN_IN ? run : List.of();
+    }
+
+    /** With no parts, it only removes what an earlier merge left. Returns false if readers are in the way. */
+    private boolean tryMerging(Path trace, List<Part> parts) {
+        if (!withoutReaders(0, () -> removeCovered(trace))) {
+            return false;
+        } else if (parts.isEmpty()) {
+            return true;
+        }
+        EventRange range = new EventRange(
+                parts.get(0).range.first(), parts.get(parts.size() - 1).range.next());
+        Path folder = Folders.create(workspace.newPath());
+        try {
+            workspace.seal(merge(parts.stream().map(Part::segment).toList(), folder), range);
+            return withoutReaders(READER_PATIENCE_NANOS, () -> {
+                Durable.move(folder, trace.resolve(range.folderName()));
+                removeCovered(trace);
+            });
+        } catch (SQLException failure) {
+            warnings.accept(DuckDb.failure("compact " + trace, failure).getMessage());
+            due.remove(trace);
+            return true;
+        } finally {
+            Folders.delete(folder);
+        }
+    }
+
+    private Segment merge(List<Segment> segments, Path folder) throws SQLException {
+        Map<String, List<Path>> inputs = new TreeMap<>();
+        for (Segment segment : segments) {
+            for (String file : segment.files()) {
+                String output = file.replaceFirst("-\\d+\\.parquet$", "-0.parquet");
+                inputs.computeIfAbsent(output, none -> new ArrayList<>())
+                        .add(segment.folder().resolve(file));
+            }
+        }
+        try (Connection duckDb = DuckDb.open(memoryLimitBytes, workspace.newPath())) {
+            for (Map.Entry<String, List<Path>> each : inputs.entrySet()) {
+                Path output = folder.resolve(each.getKey());
+                Folders.create(requireNonNull(output.getParent()));
+                DuckDb.execute(
+                        duckDb,
+                        "COPY (FROM read_parquet(" + DuckDb.fileList(each.getValue())
+                                + ", hive_partitioning = false)) TO "
+                                + Escapes.sql(output.toString())
+                                + " (FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 1,"
+                                + " DICTIONARY_SIZE_LIMIT 1024, WRITE_BLOOM_FILTER false)");
+            }
+        }
+        return new Segment(segments.get(0).traceId(), folder, TraceFacts.of(segments), List.copyOf(inputs.keySet()));
+    }
+
+    private boolean withoutReaders(long patienceNanos, Runnable change) {
+        try (FolderLock lock = FolderLock.tryTake(store.readersLock(), false, patienceNanos)) {
+            return lock != null
+                    && store.exclusively(() -> {
+                        change.run();
+                        return true;
+                    });
+        }
+    }
+
+    private void removeCovered(Path trace) {
+        Set<EventRange> counting = Set.copyOf(Store.ranges(trace));
+        for (EventRange range : Store.allRanges(trace)) {
+            if (!counting.contains(range)) {
+                Folders.delete(trace.resolve(range.folderName()));
+            }
+        }
+    }
+
+    private static long sizeBytes(Segment segment) {
+        return segment.files().stream()
+                .mapToLong(file -> segment.folder().resolve(file).toFile().length())
+                .sum();
+    }
+}

@@ -1,0 +1,52 @@
+package dev.irbtrace.analytics.store;
+
+import dev.irbtrace.analytics.segment.Segment;
+import dev.irbtrace.analytics.segment.StoredTrace;
+import dev.irbtrace.schema.TraceStart;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What a store held at one moment. Until it is closed, compaction removes none of those files. */
+public final class Snapshot implements AutoCloseable {
+    private final Store store;
+    private final @Nullable FolderLock lock;
+
+    public Snapshot(Store store) {
+        this.store = store;
+        // A copy of a store may lack its empty lock files, and then nobody is writing to it.
+        lock = Files.exists(store.readersLock()) ? FolderLock.take(store.readersLock(), true) : null;
+    }
+
+    /** All traces, or only the one with that id, in order of id. */
+    public List<StoredTrace> traces(@Nullable String traceId) {
+        List<Path> folders =
+                traceId == null ? store.traceFolders() : List.of(store.traceFolder(TraceStart.requireValidId(traceId)));
+        List<StoredTrace> traces = new ArrayList<>();
+        for (Path folder : folders) {
+            List<Segment> segments = new ArrayList<>();
+            List<StoredTrace.Gap> gaps = new ArrayList<>();
+            long expected = 0;
+            for (EventRange range : Store.ranges(folder)) {
+                if (range.first() > expected) {
+                    gaps.add(new StoredTrace.Gap(expected, range.first() - expected));
+                }
+                segments.add(Manifest.read(folder.resolve(range.folderName())));
+                expected = range.next();
+            }
+            if (!segments.isEmpty()) {
+                traces.add(new StoredTrace(segments.get(0).traceId(), segments, gaps));
+            }
+        }
+        return traces;
+    }
+
+    @Override
+    public void close() {
+        if (lock != null) {
+            lock.close();
+        }
+    }
+}

@@ -1,0 +1,81 @@
+package dev.irbtrace.analytics.store;
+
+import dev.irbtrace.schema.codec.MalformedBatchException;
+import dev.irbtrace.transport.batch.EncodedBatch;
+import dev.irbtrace.transport.batch.LimitedWarnings;
+import dev.irbtrace.transport.kafka.BatchRecords;
+import dev.irbtrace.transport.kafka.GroupReader;
+import dev.irbtrace.transport.kafka.KafkaAddress;
+import dev.irbtrace.transport.kafka.KafkaClients;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The batches of a Kafka topic, or of one trace on it. Offsets are committed only after the events are in the store. */
+public final class TopicFeed implements Feed {
+    private final KafkaAddress address;
+    private final GroupReader reader;
+    private final Consumer<String> warnings;
+
+    /** See {@link GroupReader} for what {@code follow} changes. */
+    public TopicFeed(KafkaClients clients, String group, boolean follow, Consumer<String> warnings) {
+        this.address = clients.address();
+        // One that skips other traces must not move the offsets of those that want them.
+        String ownGroup = address.traceId() == null ? group : group + "-" + address.traceId();
+        this.reader = new GroupReader(clients, ownGroup, follow, warnings);
+        this.warnings = new LimitedWarnings(warnings);
+    }
+
+    @Override
+    public boolean poll(Intake intake, Runnable commit) {
+        return reader.poll(new GroupReader.Handler() {
+            @Override
+            public void onRecord(int partition, long offset, byte @Nullable [] value) {
+                EncodedBatch batch = decodeOrSetAside(partition, offset, value, intake);
+                if (batch != null) {
+                    intake.add(batch);
+                }
+            }
+
+            @Override
+            public void onRebalance() {
+                commit.run();
+            }
+        });
+    }
+
+    @Override
+    public void acknowledge() {
+        reader.acknowledge();
+    }
+
+    @Override
+    public void rewind() {
+        reader.rewind();
+    }
+
+    @Override
+    public void close() {
+        reader.close();
+    }
+
+    private @Nullable EncodedBatch decodeOrSetAside(
+            int partition, long offset, byte @Nullable [] value, Intake intake) {
+        try {
+            EncodedBatch batch = BatchRecords.decode(value);
+            if (address.traceId() != null
+                    && !address.traceId().equals(batch.header().traceId())) {
+                return null;
+            }
+            Intake.check(batch);
+            return batch;
+        } catch (MalformedBatchException malformed) {
+            String reason = address + ": the record at offset " + offset + " of partition " + partition
+                    + " cannot be decoded: " + malformed.getMessage();
+            Path kept = intake.setAside(
+                    address.topic(), partition + "-" + offset, value == null ? new byte[0] : value, reason);
+            warnings.accept(reason + "; it is kept as " + kept);
+            return null;
+        }
+    }
+}

@@ -1,0 +1,302 @@
+package dev.irbtrace.analytics.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.irbtrace.analytics.Rows;
+import dev.irbtrace.analytics.TraceDatabase;
+import dev.irbtrace.analytics.segment.DuckDb;
+import dev.irbtrace.analytics.segment.Folders;
+import dev.irbtrace.analytics.segment.Pile;
+import dev.irbtrace.schema.Commands;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.DeviceKind;
+import dev.irbtrace.schema.ErrorClass;
+import dev.irbtrace.schema.Irb;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.Notice;
+import dev.irbtrace.schema.Op;
+import dev.irbtrace.schema.Sense;
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.schema.codec.BatchEncoder;
+import dev.irbtrace.testing.MemoryTrace;
+import dev.irbtrace.testing.TraceBuilder;
+import dev.irbtrace.text.Escapes;
+import dev.irbtrace.transport.batch.EncodedBatch;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class StoreTest {
+    private static final long MIDNIGHT_NANOS = TimeUnit.DAYS.toNanos(20_000);
+
+    @TempDir
+    Path folder;
+
+    private final List<String> warnings = new ArrayList<>();
+
+    @Test
+    void batchesInAnyOrderAndAnyNumberOfTimesGiveTheSameRowsAsTheTraceItself() {
+        for (int seed = 0; seed < 3; seed++) {
+            Random random = new Random(seed);
+            MemoryTrace trace = workload("t", random, 300);
+            Store store = Store.create(folder.resolve("a=b [" + seed + "]"));
+            List<EncodedBatch> batches = new ArrayList<>(batches(trace, 37));
+            batches.addAll(batches(trace, 101));
+            Collections.shuffle(batches, random);
+            for (int from = 0; from < batches.size(); from += 4) {
+                ingest(store).run(feed(batches.subList(from, Math.min(from + 4, batches.size()))));
+            }
+            List<String> expected;
+            try (TraceDatabase direct = TraceDatabase.open().load(trace.source())) {
+                expected = everything(direct);
+            }
+
+            assertThat(everything(store)).isEqualTo(expected);
+            ingest(store).compact();
+            assertThat(segments(store, "t")).hasSize(1);
+            assertThat(everything(store)).isEqualTo(expected);
+            assertThat(ingest(store).run(feed(batches))).isEqualTo(Ingest.Totals.NONE);
+        }
+        assertThat(warnings).isEmpty();
+    }
+
+    @Test
+    void aMissingBatchIsAGapUntilItComes() {
+        Store store = Store.create(folder);
+        List<EncodedBatch> batches = new ArrayList<>(batches(workload("t", new Random(1), 100), 50));
+        EncodedBatch missing = batches.remove(1);
+        ingest(store).run(feed(batches));
+        ingest(store).compact();
+
+        assertThat(rows(store, "SELECT complete, events_lost, text FROM traces, notices WHERE kind = 'events_lost'"))
+                .containsExactly("false,50,the store lacks events 50 to 99");
+        ingest(store).run(feed(List.of(missing)));
+        assertThat(rows(store, "SELECT complete, events_lost, (SELECT count(*) FROM requests) FROM traces"))
+                .containsExactly("true,0,100");
+    }
+
+    @Test
+    void ofTwoWorkersWithTheSameEventsOnlyOnePublishesThem() {
+        Store store = Store.create(folder);
+        List<EncodedBatch> batches = batches(workload("t", new Random(2), 100), 50);
+        try (Workspace slow = new Workspace(store)) {
+            Intake zombie = new Intake(slow);
+            batches.forEach(zombie::add);
+            ingest(store).run(feed(batches.subList(0, 2)));
+
+            assertThat(zombie.commit()).isFalse();
+            batches.forEach(zombie::add);
+            assertThat(zombie.commit()).isTrue();
+        }
+        assertThat(rows(store, "SELECT count(*), count(DISTINCT request_id), bool_and(complete) FROM requests, traces"))
+                .containsExactly("100,100,true");
+    }
+
+    @Test
+    void compactionWaitsForAReader() {
+        Store store = storeOfSeveralSegments();
+        try (TraceDatabase reader = TraceDatabase.open().load(store, null)) {
+            ingest(store).compact();
+
+            assertThat(segments(store, "t")).hasSizeGreaterThan(1);
+            assertThat(Rows.of(reader, "SELECT count(*) FROM requests")).containsExactly("100");
+        }
+        ingest(store).compact();
+        assertThat(segments(store, "t")).hasSize(1);
+    }
+
+    @Test
+    void whatAKilledCompactionLeftIsIgnoredAndThenRemoved(@TempDir Path elsewhere) {
+        Store store = storeOfSeveralSegments();
+        Store merged = Store.create(elsewhere);
+        ingest(merged).run(feed(batches(workload("t", new Random(3), 100), 50)));
+        Path whole = segments(merged, "t").get(0);
+        Durable.move(whole, store.traceFolder("t").resolve(whole.getFileName()));
+        Folders.delete(segments(store, "t").get(0).resolve(Manifest.FILE_NAME));
+        Folders.create(store.workFolder().resolve("dead/0"));
+
+        assertThat(rows(store, "SELECT count(*) FROM requests")).containsExactly("100");
+        ingest(store).compact();
+        assertThat(segments(store, "t")).hasSize(1);
+        assertThat(store.workFolder()).isEmptyDirectory();
+    }
+
+    @Test
+    void aGrowingTraceKeepsFewSegments() {
+        Store store = Store.create(folder);
+        List<EncodedBatch> batches = batches(workload("t", new Random(4), 200), 20);
+        new Ingest(store, 0, 1 << 28, warnings::add).run(feed(batches.subList(0, 20)));
+
+        assertThat(segments(store, "t")).hasSizeLessThan(9);
+        assertThat(warnings).isEmpty();
+    }
+
+    @Test
+    void aQueryForOneTraceOrOneDayOpensNoOtherRows() throws IOException {
+        Store store = Store.create(folder);
+        for (String id : List.of("a", "b")) {
+            ingest(store).run(feed(batches(workload(id, new Random(5), 100), 1000)));
+        }
+        List<String> queries = List.of(
+                "SELECT count(*), sum(bytes) FROM requests WHERE trace_id = 'a'",
+                "SELECT count(*), sum(bytes) FROM attempts WHERE trace_id = 'a'",
+                "SELECT count(*), sum(bytes) FROM attempts WHERE day = '2024-10-03'");
+        List<List<String>> before =
+                queries.stream().map(query -> rows(store, query)).toList();
+        for (Path file : Folders.list(segments(store, "b").get(0).resolve("day=2024-10-04"))) {
+            Files.writeString(file, "spoilt");
+        }
+
+        assertThat(queries.stream().map(query -> rows(store, query)))
+                .isEqualTo(before)
+                .doesNotContain(List.of("0,null"));
+        assertThatThrownBy(() -> rows(store, "SELECT sum(bytes) FROM attempts")).hasCauseInstanceOf(SQLException.class);
+    }
+
+    @Test
+    void afterLockDownSqlReadsAStoreButCannotChangeIt() {
+        Store store = storeOfSeveralSegments();
+        String file = Escapes.sql(Manifest.read(segments(store, "t").get(0))
+                .files(Pile.SINGLES)
+                .get(0)
+                .toString());
+        try (TraceDatabase database = TraceDatabase.open().load(store, null)) {
+            database.lockDown();
+
+            assertThat(Rows.of(database, "SELECT count(*) FROM requests")).containsExactly("100");
+            assertThatThrownBy(() -> DuckDb.execute(
+                            database.connection(), "COPY (SELECT 1) TO " + file + " (USE_TMP_FILE false)"))
+                    .hasMessageContaining("disabled");
+        }
+    }
+
+    @Test
+    void aTraceInAStoreAndBesideItIsNotDoubled() {
+        MemoryTrace trace = workload("t", new Random(6), 100);
+        Store store = Store.create(folder);
+        ingest(store).run(feed(batches(trace, 50).subList(0, 2)));
+        try (TraceDatabase database =
+                TraceDatabase.open().load(store, null).load(store, "t").load(trace.source())) {
+            assertThat(Rows.of(database, "SELECT count(*), count(DISTINCT request_id) FROM requests"))
+                    .containsExactly("100,100");
+        }
+    }
+
+    @Test
+    void foldersThatAreNoUsableStoreAreRefusedByName() throws IOException {
+        Files.writeString(folder.resolve("thesis.tex"), "");
+        assertThatThrownBy(() -> Store.create(folder)).hasMessageContaining("neither a store nor empty");
+
+        Files.writeString(folder.resolve("irbtrace-store.json"), "{\"version\": 2}");
+        assertThatThrownBy(() -> Store.open(folder)).hasMessageContaining("version 2");
+
+        Files.writeString(folder.resolve("irbtrace-store.json"), "{\"version\": ");
+        assertThatThrownBy(() -> Store.open(folder))
+                .isInstanceOf(IrbtraceException.class)
+                .hasMessageContaining("is damaged");
+    }
+
+    private Store storeOfSeveralSegments() {
+        Store store = Store.create(folder);
+        batches(workload("t", new Random(3), 100), 50)
+                .forEach(batch -> ingest(store).run(feed(List.of(batch))));
+        return store;
+    }
+
+    /** Overlapping requests around midnight, on a disk and a CD drive, some failing, retried or never ending. */
+    private static MemoryTrace workload(String traceId, Random random, int requestCount) {
+        TraceStart start = TraceStart.of(traceId, "capture")
+                .withStartEpochNanos(MIDNIGHT_NANOS - 500_000)
+                .withHost("é\"")
+                .withAttribute("k", "v");
+        DeviceDescription drive =
+                DeviceDescription.disk(1, "cd").withKind(DeviceKind.CDROM).withSectorBytes(2048, 2048);
+        TraceBuilder trace = new TraceBuilder(start, DeviceDescription.disk(0, "disk"), drive);
+        for (long i = 0; i < requestCount; i++) {
+            long end = 10 * i + 1 + random.nextInt(200);
+            TraceBuilder.Attempt attempt = random.nextInt(4) > 0
+                    ? trace.write(10 * i, random.nextInt(1 << 20), 8)
+                    : trace.submit(10 * i, Commands.transfer(new Irb(), drive, Op.READ, i, 1, false))
+                            .on(1);
+            switch (random.nextInt(10)) {
+                case 0 -> attempt.fails(end, ErrorClass.MEDIA, i).retry(end + 1).ok(end + 90);
+                case 1 ->
+                    attempt.fails(end, ErrorClass.MEDIA, i).completion.senseBuffer = new Sense(3, 0x11, 0).toBytes();
+                case 2 ->
+                    trace.notice(Notice.of(10_000 * i, Notice.TIMEOUT, "hung").withDevice(0));
+                default -> attempt.ok(end).completion.digest = i;
+            }
+        }
+        return trace.build();
+    }
+
+    private static List<EncodedBatch> batches(MemoryTrace trace, int eventsPerBatch) {
+        List<EncodedBatch> batches = new ArrayList<>();
+        BatchEncoder encoder = new BatchEncoder(
+                (header, bytes, length) -> batches.add(new EncodedBatch(Arrays.copyOf(bytes, length), 0, length)));
+        TraceSource source = trace.source();
+        for (int count = 1; source.poll(encoder); count++) {
+            if (count % eventsPerBatch == 0) {
+                encoder.flush();
+            }
+        }
+        encoder.flush();
+        return batches;
+    }
+
+    private static Feed feed(List<EncodedBatch> batches) {
+        return new Feed() {
+            private int next;
+
+            @Override
+            public boolean poll(Intake intake, Runnable commit) {
+                intake.add(batches.get(next++));
+                return next < batches.size();
+            }
+
+            @Override
+            public void rewind() {
+                next = 0;
+            }
+
+            @Override
+            public void close() {}
+        };
+    }
+
+    private Ingest ingest(Store store) {
+        return new Ingest(store, Long.MAX_VALUE, 1 << 28, warnings::add);
+    }
+
+    private static List<Path> segments(Store store, String traceId) {
+        return Folders.list(store.traceFolder(traceId));
+    }
+
+    private static List<String> rows(Store store, String query) {
+        try (TraceDatabase database = TraceDatabase.open().load(store, null)) {
+            return Rows.of(database, query);
+        }
+    }
+
+    private static List<String> everything(Store store) {
+        try (TraceDatabase database = TraceDatabase.open().load(store, null)) {
+            return everything(database);
+        }
+    }
+
+    private static List<String> everything(TraceDatabase database) {
+        return TraceDatabase.CORE_VIEWS.stream()
+                .flatMap(view -> Rows.of(database, "FROM " + view).stream().sorted())
+                .toList();
+    }
+}

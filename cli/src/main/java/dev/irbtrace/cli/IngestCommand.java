@@ -1,0 +1,86 @@
+package dev.irbtrace.cli;
+
+import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
+import picocli.CommandLine.Parameters;
+import dev.irbtrace.text.Escapes;
+import picocli.CommandLine.Mixin;
+import dev.irbtrace.analytics.store.Store;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Command;
+import java.util.List;
+import dev.irbtrace.text.Units;
+import dev.irbtrace.analytics.store.Ingest;
+
+@Command(
+        name = "ingest",
+        description = "Add traces and topics to a store of Parquet files, each event exactly once.",
+        footer = {
+            "  irbtrace ingest monday.avro tuesday.avro --store fleet",
+            "  irbtrace ingest kafka://localhost:9092/disks --store fleet --follow",
+            "  irbtrace stats fleet"
+        })
+final class IngestCommand extends Subcommand {
+    @Parameters(paramLabel = "TRACE", arity = "1..*", description = "Trace files, folders of them, topics, or any input that 'import' reads.")
+    private List<String> traces = List.of();
+
+    @Option(names = "--store", paramLabel = "DIR", required = true, description = "The store; made if it is missing.")
+    private Path folder;
+
+    @Option(names = "--follow", description = "Go on until SIGINT or SIGTERM. Workers that follow one topic into one store share its partitions.")
+    private boolean follow;
+
+    @Option(
+            names = "--commit-interval",
+            paramLabel = "TIME",
+            converter = Quantities.Nanos.class,
+            description = "How often what has arrived is made visible to readers. Default: 5s.")
+    private long commitIntervalNanos = TimeUnit.SECONDS.toNanos(5);
+
+    @Option(names = "--group", paramLabel = "NAME", description = "The Kafka consumer group, for this store only. Default: irbtrace-ID, after the store's id.")
+    private @Nullable String group;
+
+    @Mixin
+    private SourceOptions sources;
+
+    @Override
+    public Integer call() {
+        if (commitIntervalNanos <= 0) {
+            throw usageError("--commit-interval must be more than 0");
+        } else if (group != null && group.isBlank()) {
+            throw usageError("--group needs a name");
+        }
+        IngestFeeds inputs = new IngestFeeds(sources, follow, console());
+        traces.forEach(inputs::check);
+        Store store = Store.create(folder);
+        String groupName = group != null ? group : "irbtrace-" + store.id();
+        List<Feed> feeds = traces.stream().distinct().map(trace -> inputs.open(trace, groupName)).toList();
+        Ingest ingest = new Ingest(store, commitIntervalNanos, sources.memoryLimitBytes, console()::warn);
+        Ingest.Totals totals = Signals.whileStoppable(ingest::stop, () -> run(ingest, feeds));
+        console().out().println(summary(totals));
+        return DONE;
+    }
+
+    private Ingest.Totals run(Ingest ingest, List<Feed> feeds) {
+        Ingest.Totals totals = Ingest.Totals.NONE;
+        if (follow) {
+            console().note("following " + Units.plural(feeds.size(), "input") + " into " + folder + "; stop with Ctrl-C");
+            totals = ingest.runTogether(feeds);
+        } else {
+            for (Feed feed : feeds) {
+                totals = totals.plus(ingest.run(feed));
+            }
+        }
+        ingest.compact();
+        return totals;
+    }
+
+    private String summary(Ingest.Totals totals) {
+        String store = Escapes.terminal(folder.toString());
+        String added = totals.traceIds().isEmpty()
+                ? "Nothing new for " + store
+                : "Added " + Units.plural(totals.attempts(), "attempt") + " of " + Units.plural(totals.traceIds().size(), "trace") + " to " + store;
+        return added + (totals.recordsRejected() == 0 ? "." : "; set " + Units.plural(totals.recordsRejected(), "record") + " aside.");
+    }
+}

@@ -1,0 +1,120 @@
+package dev.irbtrace.cli;
+
+import java.nio.file.Path;
+import java.io.InputStream;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.HashMap;
+import dev.irbtrace.transport.batch.DecodingSource;
+import java.util.function.Consumer;
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.transport.batch.BatchSource;
+import org.jspecify.annotations.Nullable;
+import java.io.IOException;
+import dev.irbtrace.transport.TraceFiles;
+import dev.irbtrace.transport.batch.EncodedBatch;
+import dev.irbtrace.transport.file.FileBatches;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.nio.file.Files;
+import java.util.Iterator;
+import dev.irbtrace.schema.codec.BatchHeader;
+import static java.util.Objects.requireNonNull;
+
+import java.util.LinkedHashSet;
+
+/** Several files of one trace, such as rotated ones that the shell has listed, read as one. */
+final class TraceParts implements BatchSource {
+    static final int MAGIC_BYTES = 4;
+
+    private record Part(String name, BatchHeader first) {}
+
+    private final Iterator<String> unread;
+    private final Consumer<String> warnings;
+    private BatchSource current;
+
+    private TraceParts(List<String> files, Consumer<String> warnings) {
+        this.unread = files.iterator();
+        this.warnings = warnings;
+        current = FileBatches.open(Path.of(unread.next()), warnings);
+    }
+
+    /** Reads one of the lists that {@link #group} made. */
+    static TraceSource open(List<String> files, Consumer<String> warnings) {
+        return new DecodingSource(new TraceParts(files, warnings), warnings);
+    }
+
+    /** Puts the files of each trace together, in the order of their events. Any other source stays alone. */
+    static List<List<String>> group(List<String> sources) {
+        Map<String, List<Part>> byTrace = new HashMap<>();
+        List<Supplier<List<String>>> groups = new ArrayList<>();
+        for (String source : new LinkedHashSet<>(sources)) {
+            if (sources.size() == 1 || KafkaOptions.isTopic(source) || !isTraceFile(SourceOptions.path(source))) {
+                groups.add(() -> List.of(source));
+                continue;
+            }
+            BatchHeader first = firstHeader(source);
+            List<Part> parts = byTrace.computeIfAbsent(first.traceId(), id -> new ArrayList<>());
+            if (parts.isEmpty()) {
+                groups.add(() -> parts.stream().sorted(Comparator.comparingLong(part -> part.first.firstSequence())).map(Part::name).toList());
+            }
+            parts.add(new Part(source, first));
+        }
+        return groups.stream().map(Supplier::get).toList();
+    }
+
+    static boolean isTraceFile(Path path) {
+        if (!Files.isRegularFile(path)) {
+            return false;
+        }
+        try (InputStream in = Files.newInputStream(path)) {
+            return TraceFiles.isTrace(in.readNBytes(MAGIC_BYTES));
+        } catch (IOException failure) {
+            throw IrbtraceException.io(path, "read", failure);
+        }
+    }
+
+    @Override
+    public @Nullable EncodedBatch next() {
+        EncodedBatch batch = current.next();
+        while (batch == null && unread.hasNext()) {
+            current.close();
+            current = FileBatches.open(Path.of(unread.next()), warnings);
+            batch = current.next();
+        }
+        return batch;
+    }
+
+    @Override
+    public boolean isExhausted() {
+        return current.isExhausted() && !unread.hasNext();
+    }
+
+    @Override
+    public boolean stopsAtEnd() {
+        return true;
+    }
+
+    @Override
+    public boolean wasCutOff() {
+        return current.wasCutOff();
+    }
+
+    @Override
+    public String name() {
+        return current.name();
+    }
+
+    @Override
+    public void close() {
+        current.close();
+    }
+
+    private static BatchHeader firstHeader(String file) {
+        try (BatchSource batches = FileBatches.open(Path.of(file), repeatedLater -> {})) {
+            return requireNonNull(batches.next()).header();
+        }
+    }
+}
