@@ -2,30 +2,51 @@ package dev.irbtrace.formats;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.irbtrace.formats.block.BlockFormat;
 import dev.irbtrace.formats.core.Format;
 import dev.irbtrace.formats.core.ImportOptions;
 import dev.irbtrace.formats.fio.FioLogFormat;
 import dev.irbtrace.formats.input.Input;
 import dev.irbtrace.formats.input.Sample;
+import dev.irbtrace.formats.libata.LibataFormat;
+import dev.irbtrace.formats.log.LogFormat;
+import dev.irbtrace.formats.table.TableFormat;
+import dev.irbtrace.formats.table.VscsiFormat;
 import dev.irbtrace.schema.IrbtraceException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The formats that can be imported, and the choice among them. */
 final class Formats {
-    private static final List<Format<?>> ALL = List.of(new FioLogFormat());
+    /** By how surely they are told: a later group is asked only if no format of an earlier one fits. */
+    private static final List<List<? extends Format<?>>> GROUPS = List.of(
+            List.of(BlockFormat.BLKTRACE),
+            List.of(new FioLogFormat(), new VscsiFormat()),
+            List.of(BlockFormat.BLKPARSE, new LibataFormat(), LogFormat.KERNEL_LOG, LogFormat.SMARTCTL),
+            TableFormat.PUBLISHED,
+            List.of(TableFormat.CSV));
 
     private Formats() {}
 
     static List<String> names() {
-        return ALL.stream().map(Format::name).toList();
+        return all().map(Format::label).toList();
+    }
+
+    private static Stream<Format<?>> all() {
+        return GROUPS.stream().flatMap(List::stream);
     }
 
     /** The format that the options name, or else the one that all inputs have. */
     static Format<?> choose(List<Input> inputs, ImportOptions options) {
         if (options.format() != null) {
             return named(options.format());
+        } else if (options.columns() != null) {
+            // The mapping corrects a published layout if exactly one fits, and otherwise stands alone.
+            List<Format<?>> fitting = recognising(inputs.get(0).sample(), true);
+            return fitting.size() == 1 && fitting.get(0) instanceof TableFormat ? fitting.get(0) : TableFormat.CSV;
         }
         Format<?> chosen = null;
         Input unrecognised = null;
@@ -35,7 +56,7 @@ final class Formats {
                 unrecognised = input;
             } else if (chosen != null && !chosen.equals(found)) {
                 throw new IrbtraceException(
-                        input.name() + ": is " + found.name() + ", but the files before it are " + chosen.name(),
+                        input.name() + ": is " + found.label() + ", but the files before it are " + chosen.label(),
                         "Import each kind by itself");
             } else {
                 chosen = found;
@@ -49,8 +70,7 @@ final class Formats {
     }
 
     private static Format<?> named(String name) {
-        return ALL.stream()
-                .filter(format -> format.name().equalsIgnoreCase(name))
+        return all().filter(format -> format.label().equalsIgnoreCase(name))
                 .findAny()
                 .orElseThrow(() -> new IrbtraceException(
                         "'" + name + "' is no input format", "Choose from " + String.join(", ", names())));
@@ -66,16 +86,22 @@ final class Formats {
         if (candidates.size() > 1) {
             throw new IrbtraceException(
                     input.name() + ": could be "
-                            + candidates.stream().map(Format::name).collect(Collectors.joining(" or ")),
+                            + candidates.stream().map(Format::label).collect(Collectors.joining(" or ")),
                     "Say which with --input-format");
         }
         return candidates.isEmpty() ? null : candidates.get(0);
     }
 
     private static List<Format<?>> recognising(Sample sample, boolean isStart) {
-        return ALL.stream()
-                .filter(format -> (isStart || format.isScattered()) && format.recognises(sample))
-                .toList();
+        List<Format<?>> fitting = new ArrayList<>();
+        for (int group = 0; group < GROUPS.size() && fitting.isEmpty(); group++) {
+            for (Format<?> format : GROUPS.get(group)) {
+                if ((isStart || format.isScattered()) && format.recognises(sample)) {
+                    fitting.add(format);
+                }
+            }
+        }
+        return fitting;
     }
 
     private static IrbtraceException unknown(Input input) {

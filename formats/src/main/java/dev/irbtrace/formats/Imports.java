@@ -1,5 +1,6 @@
 package dev.irbtrace.formats;
 
+import dev.irbtrace.formats.block.PerCpuFiles;
 import dev.irbtrace.formats.core.Format;
 import dev.irbtrace.formats.core.ImportOptions;
 import dev.irbtrace.formats.core.ImportedTrace;
@@ -31,7 +32,7 @@ public final class Imports {
 
     /** The files that a path stands for: itself, or all per-CPU files of the blktrace that it names. */
     public static List<Path> expand(Path path) {
-        return List.of(path);
+        return PerCpuFiles.of(path);
     }
 
     /** Reads inputs of one format as one trace on one clock. It takes them over, and closes them in any case. */
@@ -44,7 +45,7 @@ public final class Imports {
                 throw new IrbtraceException(inputs.get(0).name() + ": is empty", "Check the command that made it");
             }
             Format<?> format = Formats.choose(used, options);
-            TraceStart start = TraceStart.of(traceId(format, distinct.keySet(), options), format.name())
+            TraceStart start = TraceStart.of(traceId(format, distinct.keySet(), options), format.label())
                     .withAttribute("input", used.get(0).name());
             return new ImportedTrace<>(format, used, start, options);
         } catch (RuntimeException failure) {
@@ -77,6 +78,6 @@ public final class Imports {
         for (long fingerprint : new TreeSet<>(fingerprints)) {
             hash = Long.rotateLeft(hash * GOLDEN_RATIO, Integer.SIZE) ^ fingerprint;
         }
-        return format.name() + "-" + HexFormat.of().toHexDigits(hash);
+        return format.label() + "-" + HexFormat.of().toHexDigits(hash);
     }
 }

@@ -64,6 +64,10 @@ public final class DeviceTable {
         return cachedIds[slot];
     }
 
+    public int size() {
+        return descriptions.size();
+    }
+
     public DeviceDescription get(int id) {
         return descriptions.get(id);
     }

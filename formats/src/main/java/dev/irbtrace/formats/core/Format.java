@@ -6,7 +6,7 @@ import dev.irbtrace.formats.input.Sample;
 /** A kind of input, whose records become events of type {@code E}. */
 public interface Format<E extends Event> {
     /** As {@code --input-format} spells it. */
-    String name();
+    String label();
 
     boolean recognises(Sample sample);
 

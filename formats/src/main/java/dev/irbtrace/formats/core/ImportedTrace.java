@@ -101,7 +101,7 @@ public final class ImportedTrace<E extends Event> implements TraceSource {
         interpreter.finish();
         timeline.deliver(timeline.nextTicket());
         String name = inputs.get(0).name() + (inputs.size() > 1 ? " and " + (inputs.size() - 1) + " more" : "");
-        context.report().finish(name, format.name(), timeline, context.devices());
+        context.report().finish(name, format.label(), timeline, context.devices());
     }
 
     @Override

@@ -7,6 +7,7 @@ import dev.irbtrace.formats.input.LineReader;
 /** Parses a text file in which a line is at most one event. */
 public abstract class LineEventReader<E extends Event> extends EventReader<E> {
     private final LineReader lines;
+    private boolean silent;
 
     protected LineEventReader(Input input, ImportContext context) {
         this(input, new LineReader(input), context);
@@ -25,14 +26,22 @@ public abstract class LineEventReader<E extends Event> extends EventReader<E> {
         return false;
     }
 
+    /** Whether {@link #parseEnd} is also called when a live input has been silent from one tick to the next. */
+    protected boolean endsAtSilence() {
+        return false;
+    }
+
     @Override
     protected final boolean next(E event) {
         for (Line line = lines.next(); line != null; line = lines.next()) {
+            silent = false;
             if (!line.skipBlanks().atEnd() && parse(line, event)) {
                 return true;
             }
         }
-        return lines.hasEnded() && parseEnd(event);
+        boolean over = lines.hasEnded() || (silent && endsAtSilence());
+        silent = true;
+        return over && parseEnd(event);
     }
 
     @Override

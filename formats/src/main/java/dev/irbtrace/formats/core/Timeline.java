@@ -63,6 +63,10 @@ public final class Timeline {
         this.devices = devices;
     }
 
+    public TraceStart start() {
+        return start;
+    }
+
     /** Changes the first event, if that is still to be delivered. */
     public void describe(UnaryOperator<TraceStart> change) {
         start = started ? start : change.apply(start);
@@ -86,6 +90,13 @@ public final class Timeline {
         submission.attempt = attempt;
         submission.device = device;
         return submission;
+    }
+
+    /** Turns the submission that was appended last, as a first attempt, into a later attempt at an earlier request. */
+    public void makeRetry(Submission submission, long requestId, int attempt) {
+        lastRequestId--;
+        submission.requestId = requestId;
+        submission.attempt = attempt;
     }
 
     /** Appends a success. */

@@ -15,7 +15,7 @@ public final class FioLogFormat implements Format<Row> {
     public FioLogFormat() {}
 
     @Override
-    public String name() {
+    public String label() {
         return "fio";
     }
 

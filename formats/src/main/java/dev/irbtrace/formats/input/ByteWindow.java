@@ -47,6 +47,13 @@ public class ByteWindow implements AutoCloseable {
         return true;
     }
 
+    /** For binary formats, once no whole record is left: anything that remains is damage. */
+    public final void endRecords() {
+        if (ended && position < limit && damage == null) {
+            damage = "the last record is cut off";
+        }
+    }
+
     /** Whether nothing more will come from the feed. */
     public final boolean hasEnded() {
         return ended;

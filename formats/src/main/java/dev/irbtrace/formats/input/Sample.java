@@ -2,7 +2,10 @@ package dev.irbtrace.formats.input;
 
 import dev.irbtrace.text.TextFiles;
 import java.nio.ByteBuffer;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A piece of an input, for telling its format. */
@@ -13,6 +16,7 @@ public final class Sample {
 
     private final byte[] bytes;
     private final int wholeLinesEnd;
+    private final Map<Class<?>, Object> views = new HashMap<>();
     private @Nullable String text;
     private @Nullable List<String> lines;
 
@@ -48,6 +52,11 @@ public final class Sample {
             lines = text().lines().filter(line -> !line.trim().isEmpty()).toList();
         }
         return lines;
+    }
+
+    /** What several formats make of it in the same way, made once. */
+    public <T> T view(Class<T> kind, Function<Sample, T> maker) {
+        return kind.cast(views.computeIfAbsent(kind, absent -> maker.apply(this)));
     }
 
     public boolean isText() {

@@ -1,0 +1,155 @@
+package dev.irbtrace.formats.block;
+
+import dev.irbtrace.formats.core.EventReader;
+import dev.irbtrace.formats.core.ImportContext;
+import dev.irbtrace.formats.input.BadRecordException;
+import dev.irbtrace.formats.input.ByteWindow;
+import dev.irbtrace.formats.input.Input;
+import dev.irbtrace.formats.input.Sample;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.text.Units;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Parses struct blk_io_trace (version 7) and blk_io_trace2 (version 8), in either byte order.
+ *
+ * <pre>
+ * offset  0      4         8     16      24     28      32      36      40      44     46       48
+ * v7      magic  sequence  time  sector  bytes  action  pid     device  cpu     error  pdu_len  (end)
+ * v8      magic  sequence  time  sector  bytes  pid     action          device  cpu             error, pdu_len
+ * </pre>
+ */
+final class BlktraceReader extends EventReader<BlockEvent> {
+    private static final int MAGIC_V7 = 0x6561_7407, MAGIC_V8 = 0x6561_7408;
+    private static final int V7_BYTES = 48, V8_BYTES = 64;
+    private static final int TIME_OFFSET = 8, SECTOR_OFFSET = 16, LENGTH_OFFSET = 24;
+    private static final int MINOR_BITS = 20;
+
+    /** The low byte of the action. */
+    private static final int QUEUE = 1, REQUEUE = 6, ISSUE = 7, COMPLETE = 8, NOTE_OF_WALL_CLOCK = 1;
+
+    /** Its category bits. */
+    private static final int WRITE = 0x2 << 16,
+            FLUSH = 0x4 << 16,
+            PASS_THROUGH = 0x200 << 16,
+            NOTE = 0x400 << 16,
+            DISCARD = 0x2000 << 16,
+            FUA = 0x8000 << 16;
+
+    private final ByteWindow window;
+    private final ByteBuffer record;
+    private final BlockDevices devices;
+    private long records;
+
+    BlktraceReader(Input input, ByteWindow window, ImportContext context) {
+        super(input, window, context);
+
+        this.window = window;
+        devices = new BlockDevices(context.devices());
+        ByteOrder order = byteOrder(input.sample());
+        if (order == null) {
+            throw new IrbtraceException(
+                    input.name() + ": does not begin as a blktrace file does", "For text, use blkparse");
+        }
+        record = ByteBuffer.wrap(window.bytes).order(order);
+    }
+
+    /** Null unless it is a blktrace. */
+    static @Nullable ByteOrder byteOrder(Sample sample) {
+        int first =
+                sample.bytes().remaining() < Integer.BYTES ? 0 : sample.bytes().getInt(0);
+        if (isMagic(first)) {
+            return ByteOrder.BIG_ENDIAN;
+        }
+        return isMagic(Integer.reverseBytes(first)) ? ByteOrder.LITTLE_ENDIAN : null;
+    }
+
+    private static boolean isMagic(int word) {
+        return word == MAGIC_V7 || word == MAGIC_V8;
+    }
+
+    @Override
+    protected boolean next(BlockEvent event) {
+        while (window.require(V7_BYTES)) {
+            records++;
+            int magic = record.getInt(window.position);
+            if (!isMagic(magic)) {
+                throw skipDamage();
+            }
+            boolean v8 = magic == MAGIC_V8;
+            int headerBytes = v8 ? V8_BYTES : V7_BYTES;
+            if (!window.require(headerBytes)) {
+                break;
+            }
+            int payloadBytes = record.getChar(window.position + (v8 ? 50 : 46));
+            if (headerBytes + payloadBytes > ByteWindow.CAPACITY_BYTES) {
+                throw skipDamage();
+            } else if (!window.require(headerBytes + payloadBytes)) {
+                break;
+            }
+            int at = window.position;
+            window.position += headerBytes + payloadBytes;
+            if (parse(at, v8, payloadBytes, event)) {
+                return true;
+            }
+        }
+        window.endRecords();
+        return false;
+    }
+
+    private boolean parse(int at, boolean v8, int payloadBytes, BlockEvent event) {
+        int action = v8 ? (int) record.getLong(at + 32) : record.getInt(at + 28);
+        if ((action & NOTE) != 0) {
+            if ((action & 0xFF) == NOTE_OF_WALL_CLOCK && payloadBytes >= Long.BYTES) {
+                noteWallClock(at, window.position - Long.BYTES);
+            }
+            return false;
+        }
+        switch (action & 0xFF) {
+            case QUEUE -> event.action = BlockEvent.Action.QUEUE;
+            case ISSUE -> event.action = BlockEvent.Action.ISSUE;
+            case REQUEUE -> event.action = BlockEvent.Action.REQUEUE;
+            case COMPLETE -> event.action = BlockEvent.Action.COMPLETE;
+            default -> {
+                return false;
+            }
+        }
+        event.timeNanos = record.getLong(at + TIME_OFFSET);
+        if (event.timeNanos < 0) {
+            throw new BadRecordException("the record's time is negative");
+        }
+        event.sector = record.getLong(at + SECTOR_OFFSET);
+        event.lengthBytes = Integer.toUnsignedLong(record.getInt(at + LENGTH_OFFSET));
+        event.passThrough = (action & PASS_THROUGH) != 0;
+        event.fua = (action & FUA) != 0;
+        event.classify((action & DISCARD) != 0, (action & WRITE) != 0, (action & FLUSH) != 0);
+        event.setError(record.getChar(at + (v8 ? 48 : 44)));
+        int number = record.getInt(at + (v8 ? 40 : 36));
+        event.device = devices.id(number >>> MINOR_BITS, number & ((1 << MINOR_BITS) - 1));
+        return true;
+    }
+
+    private void noteWallClock(int at, int payload) {
+        long epochNanos = TimeUnit.SECONDS.toNanos(Integer.toUnsignedLong(record.getInt(payload)))
+                + record.getInt(payload + Integer.BYTES);
+        context.timeline().setEpochOffset(epochNanos - record.getLong(at + TIME_OFFSET));
+    }
+
+    /** Goes on at the next magic number. */
+    private BadRecordException skipDamage() {
+        long skippedBytes = 0;
+        do {
+            window.position++;
+            skippedBytes++;
+        } while (window.require(Integer.BYTES) && !isMagic(record.getInt(window.position)));
+        return new BadRecordException(Units.plural(skippedBytes, "damaged byte") + " where this record should be");
+    }
+
+    @Override
+    protected long recordNumber() {
+        return records;
+    }
+}

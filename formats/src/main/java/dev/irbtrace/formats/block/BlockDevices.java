@@ -1,0 +1,28 @@
+package dev.irbtrace.formats.block;
+
+import dev.irbtrace.formats.core.DeviceTable;
+
+/** Finds the device for a major and minor number, fast while they stay the same. */
+final class BlockDevices {
+    private static final int SCSI_CDROM_MAJOR = 11;
+
+    private final DeviceTable devices;
+    private long lastMajor = -1, lastMinor;
+    private int lastId;
+
+    BlockDevices(DeviceTable devices) {
+        this.devices = devices;
+    }
+
+    int id(long major, long minor) {
+        if (major != lastMajor || minor != lastMinor) {
+            lastId = devices.id(major + "," + minor);
+            lastMajor = major;
+            lastMinor = minor;
+            if (major == SCSI_CDROM_MAJOR) {
+                devices.markAsCdrom(lastId);
+            }
+        }
+        return lastId;
+    }
+}

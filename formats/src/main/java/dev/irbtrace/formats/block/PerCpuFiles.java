@@ -1,0 +1,52 @@
+package dev.irbtrace.formats.block;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** blktrace writes {@code NAME.blktrace.N} for each CPU, and a request often completes on another CPU. */
+public final class PerCpuFiles {
+    private static final String MARK = ".blktrace";
+
+    private PerCpuFiles() {}
+
+    /** All files of the trace that {@code path} names by one of them or by their prefix; otherwise just the path. */
+    public static List<Path> of(Path path) {
+        String name = String.valueOf(path.getFileName());
+        boolean exists = Files.exists(path);
+        int mark = name.lastIndexOf(MARK);
+        if (exists && (mark < 0 || cpuOf(name, name.substring(0, mark)) < 0)) {
+            return List.of(path);
+        }
+        boolean isPrefix = !exists && (name.endsWith(MARK) || name.endsWith(MARK + "."));
+        List<Path> files = list(path, exists || isPrefix ? name.substring(0, mark) : name);
+        return files.isEmpty() ? List.of(path) : files;
+    }
+
+    private static List<Path> list(Path sibling, String prefix) {
+        Path folder = Objects.requireNonNullElse(sibling.getParent(), Path.of(""));
+        try (Stream<Path> files = Files.list(folder)) {
+            // Where a file lies beside its compressed copy, the shorter name is taken.
+            Map<Integer, Path> byCpu = new TreeMap<>();
+            files.sorted().forEach(file -> byCpu.putIfAbsent(cpuOf(String.valueOf(file.getFileName()), prefix), file));
+            byCpu.remove(-1);
+            return List.copyOf(byCpu.values());
+        } catch (IOException unlistable) {
+            return List.of();
+        }
+    }
+
+    /** -1 for another file's name. */
+    private static int cpuOf(String name, String prefix) {
+        if (!name.startsWith(prefix + MARK + ".")) {
+            return -1;
+        }
+        String cpu = name.substring((prefix + MARK + ".").length()).replaceFirst("\\.(gz|zst|xz|bz2)$", "");
+        return cpu.matches("\\d{1,5}") ? Integer.parseInt(cpu) : -1;
+    }
+}

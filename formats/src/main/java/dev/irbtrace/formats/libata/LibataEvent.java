@@ -1,0 +1,51 @@
+package dev.irbtrace.formats.libata;
+
+import dev.irbtrace.formats.ata.Cdb;
+import dev.irbtrace.formats.ata.TaskFile;
+import dev.irbtrace.formats.core.Event;
+
+/** One trace event. Which fields are set depends on its kind. */
+public final class LibataEvent extends Event {
+    enum Kind {
+        /** The SCSI layer hands a command to its driver. If that is libata, the same task issues it next. */
+        DISPATCH,
+        ISSUE,
+        DONE,
+        FAILED,
+        /** The end, good or bad, of a command of libata's own. */
+        INTERNAL_DONE,
+        /** The error handler's verdict on one command. */
+        COMMAND_AUTOPSY,
+        /** Its verdict on the link, which comes after those on the commands. */
+        LINK_AUTOPSY,
+        HARD_RESET,
+        SOFT_RESET,
+        /** The kernel's buffer overran. */
+        LOST
+    }
+
+    /** Bits of {@link #flags} (ATA_QCFLAG_ in libata.h). */
+    static final long ACTIVE = 0x1, RESULT_TF = 0x10, RETRY = 0x80, FAILED = 0x1_0000, SENSE_VALID = 0x2_0000;
+
+    private static final long KNOWN_FLAGS = 0x3F_07FF;
+
+    final TaskFile registers = new TaskFile();
+    final Cdb cdb = new Cdb();
+    Kind kind = Kind.ISSUE;
+    int port, device, tag, errorMask;
+    long flags, action, lostEvents;
+
+    /** The process id, or the complement of the CPU's number for the idle task. */
+    int task;
+
+    LibataEvent() {}
+
+    /** Older kernels print whatever was in the buffer as a completion's flags. */
+    boolean hasSaneFlags() {
+        return (flags & ACTIVE) != 0 && (flags & ~KNOWN_FLAGS) == 0;
+    }
+
+    boolean hasFlag(long flag) {
+        return hasSaneFlags() && (flags & flag) != 0;
+    }
+}

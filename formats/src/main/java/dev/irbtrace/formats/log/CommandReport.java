@@ -1,0 +1,107 @@
+package dev.irbtrace.formats.log;
+
+import dev.irbtrace.formats.ata.Cdb;
+import dev.irbtrace.formats.ata.TaskFile;
+import dev.irbtrace.formats.core.DeviceTable;
+import dev.irbtrace.formats.input.BadRecordException;
+import dev.irbtrace.formats.input.Line;
+import dev.irbtrace.formats.log.LogEvent.FailedCommand;
+import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.Submission;
+import dev.irbtrace.schema.Traits;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Parses the kernel's report of one failed command: {@code cmd} and {@code res}, or the single line of 2006. */
+final class CommandReport {
+    private static final String REGISTERS = "(\\p{XDigit}{2}(?:[/:]\\p{XDigit}{2}){11})";
+    private static final Pattern COMMAND =
+            Pattern.compile("cmd" + REGISTERS + "(?:tag(\\d\\d?)(?:.{0,12}?(?:dma|pio|ncq|data)(\\d{1,9})(in|out))?)?");
+    private static final Pattern RESULT =
+            Pattern.compile("res" + REGISTERS + "(?:Emask0x([0-9a-f]{1,4})(?![0-9a-f]))?");
+    private static final Pattern OLD = Pattern.compile(
+            "tag(\\d\\d?)cmd0x([0-9a-f]{1,2})Emask0x([0-9a-f]{1,4})stat0x([0-9a-f]{1,2})err0x([0-9a-f]{1,2})");
+    private static final Pattern CDB = Pattern.compile("(?<!\\S)[0-9a-f]{2}(?: +[0-9a-f]{2}){5,15}");
+
+    private CommandReport() {}
+
+    static boolean startsOne(String squeezed) {
+        return squeezed.startsWith("cmd") || (squeezed.startsWith("tag") && squeezed.contains("cmd0x"));
+    }
+
+    /** Whether more lines belong to it, even if they have time stamps of their own. */
+    static boolean lacksResult(String squeezed) {
+        return squeezed.startsWith("cmd") && !RESULT.matcher(squeezed).find();
+    }
+
+    /** Null if the text has none. */
+    static @Nullable Cdb findCdb(String text) {
+        Matcher bytes = CDB.matcher(text);
+        return bytes.find() ? new Cdb().parse(Line.of(bytes.group())) : null;
+    }
+
+    /** @param earlierCdb what some kernels print before the report and not in it */
+    static FailedCommand parse(String body, int device, DeviceTable devices, @Nullable Cdb earlierCdb) {
+        String squeezed = LogText.squeeze(body);
+        Submission submission = new Submission();
+        submission.device = device;
+        Matcher command = COMMAND.matcher(squeezed);
+        if (!command.lookingAt()) {
+            return parseOld(squeezed, submission, devices);
+        }
+        TaskFile registers = new TaskFile().parse(Line.of(command.group(1)));
+        Cdb cdb = registers.isPacket() ? findCdb(body) : null;
+        fill(submission, registers, cdb != null ? cdb : earlierCdb, devices);
+        if (command.group(2) == null) {
+            submission.traits |= Traits.TAG_UNKNOWN;
+        } else {
+            submission.irb.queueTag(Integer.parseInt(command.group(2)));
+        }
+        if (command.group(3) != null && !registers.isPacket()) {
+            takeLength(submission, Long.parseLong(command.group(3)), devices);
+        }
+        Matcher result = RESULT.matcher(squeezed);
+        if (!result.find()) {
+            return new FailedCommand(submission, null, false, (int) Addressing.UNKNOWN, Addressing.UNKNOWN, "");
+        }
+        int mask = result.group(2) == null ? (int) Addressing.UNKNOWN : Integer.parseInt(result.group(2), 16);
+        return new FailedCommand(
+                submission, new TaskFile().parse(Line.of(result.group(1))), true, mask, Addressing.UNKNOWN, "");
+    }
+
+    private static FailedCommand parseOld(String squeezed, Submission submission, DeviceTable devices) {
+        Matcher old = OLD.matcher(squeezed);
+        if (!old.lookingAt()) {
+            throw new BadRecordException("the registers of the failed command cannot be read");
+        }
+        TaskFile registers = new TaskFile();
+        registers.command = Integer.parseInt(old.group(2), 16);
+        fill(submission, registers, null, devices);
+        submission.irb.queueTag(Integer.parseInt(old.group(1))).dataTransferLength(0);
+        submission.traits |= Traits.DERIVED | Traits.ADDRESS_UNKNOWN | Traits.LENGTH_UNKNOWN;
+        TaskFile result = new TaskFile();
+        result.command = Integer.parseInt(old.group(4), 16);
+        result.features = Integer.parseInt(old.group(5), 16);
+        return new FailedCommand(submission, result, false, Integer.parseInt(old.group(3), 16), Addressing.UNKNOWN, "");
+    }
+
+    private static void fill(Submission submission, TaskFile registers, @Nullable Cdb cdb, DeviceTable devices) {
+        if (registers.isPacket()) {
+            devices.markAsCdrom(submission.device);
+            (cdb == null ? new Cdb() : cdb)
+                    .fillPacket(submission, devices.get(submission.device).logicalSectorBytes());
+        } else {
+            registers.fill(submission, devices.get(submission.device).logicalSectorBytes());
+        }
+    }
+
+    /** The length in bytes beside the count of sectors is the only sign of a drive with 4 KiB sectors. */
+    private static void takeLength(Submission submission, long lengthBytes, DeviceTable devices) {
+        submission.irb.dataTransferLength(lengthBytes);
+        submission.traits &= ~Traits.LENGTH_UNKNOWN;
+        if (lengthBytes == submission.sectors() * 4096) {
+            devices.update(devices.get(submission.device).withSectorBytes(4096, 4096));
+        }
+    }
+}

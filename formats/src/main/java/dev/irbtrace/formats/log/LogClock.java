@@ -1,0 +1,224 @@
+package dev.irbtrace.formats.log;
+
+import dev.irbtrace.formats.core.Event;
+import dev.irbtrace.formats.input.Line;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Follows the time stamps of a kernel log, in the spellings of dmesg, journalctl and syslog. Where a line has both the
+ * wall clock and the time since boot, the first places it and the second gives it its precision.
+ */
+final class LogClock {
+    private static final long SECOND = 1_000_000_000L, DAY_SECONDS = 86_400;
+
+    /** Two clocks that part by more than this show a reboot or a suspend, and not a slow log daemon. */
+    private static final long MAX_DRIFT_NANOS = 60 * SECOND;
+
+    /** Any common year does for stamps that have none. */
+    private static final int ASSUMED_YEAR = 2001;
+
+    /** What grep, {@code dmesg -r} and {@code dmesg -x} put first. */
+    private static final String LEAD =
+            "(?:[\\w./-]*[a-z][\\w./-]*:(?:\\d+:(?!\\d\\d:))?|\\d+:(?!\\d))?(?:<\\d+>(?:1 )?)?(?:kern *:\\w+ *: )?";
+
+    private static final String TIME = "(?<h>\\d\\d?):(?<m>\\d\\d):(?<s>\\d\\d(?:[.,]\\d{1,9})?)";
+    private static final String HOST = "(?: (?<host>[\\w.-]+) (?:kern\\.\\w+ )?kernel)?";
+
+    private static final Pattern ISO =
+            Pattern.compile(LEAD + "\\[?(?:\\p{L}{2,4}\\.? )?(?<y>(?:19|20)\\d\\d)-(?<mo>\\d\\d)-(?<d>\\d\\d)[T ]"
+                    + TIME + "(?: ?(?<zone>Z|UTC|GMT|[+-]\\d\\d(?::?\\d\\d)?)\\b| [A-Z]{3,5}\\b)?" + HOST);
+    private static final Pattern SYSLOG = Pattern.compile(
+            LEAD + "\\[?(?:[\\p{L}.]{1,6} +)?(?<mo>[\\p{L}.]{3,9}|\\d\\d?[\u6708\uC6D4]) +(?<d>\\d\\d?) +" + TIME
+                    + "(?: (?<y>(?:19|20)\\d\\d)\\b)?" + HOST);
+    private static final Pattern UNIX = Pattern.compile("(?<s>[123]\\d{9}\\.\\d{1,9})(?= )" + HOST);
+    private static final Pattern JOURNAL_FIELD = Pattern.compile("__REALTIME_TIMESTAMP\"? ?[:=] ?\"?([123]\\d{15})");
+    private static final Pattern MINUTE =
+            Pattern.compile(LEAD + "\\[(?<mo>[\\p{L}.]{3,9}) *(?<d>\\d\\d?) (?<h>\\d\\d):(?<m>\\d\\d)]");
+    private static final Pattern DELTA = Pattern.compile(LEAD + "\\[ *\\+ *(\\d{1,6}\\.\\d{1,9})]");
+    private static final Pattern UPTIME =
+            Pattern.compile("(?:^" + LEAD + "|kernel[: -]+(?:<\\d>)?)\\[ *(\\d{1,9}\\.\\d{1,9})[] ]");
+    private static final Pattern KMSG = Pattern.compile("\\d+,\\d+,(\\d{1,15}),[^;]*;");
+
+    /** The months' beginnings in the languages of western Europe. */
+    private static final List<Pattern> MONTHS = Stream.of(
+                    "jan|ene|gen",
+                    "f[eé][bv]",
+                    "m[aä]r|mrt",
+                    "a[pvb]r",
+                    "ma[yijg]|mei",
+                    "jun|juin|giu",
+                    "jul|juil|lug",
+                    "aug|ao[uû]|ago",
+                    "se[pt]",
+                    "o[ckut]t",
+                    "nov",
+                    "d[eéi][cz]")
+            .map(Pattern::compile)
+            .toList();
+
+    private long nowNanos = Event.NO_TIME;
+    private long bootNanos, lastUptimeNanos;
+    private int year = ASSUMED_YEAR, month;
+    private String monthName = "";
+    private boolean leapYear, zoned;
+    private String source = "no time stamps";
+    private @Nullable String host;
+
+    /** Takes the stamp of a line. False if it has none. */
+    boolean observe(String line) {
+        long wallNanos = wallClock(line);
+        long uptimeNanos = uptime(line);
+        if (uptimeNanos != Event.NO_TIME) {
+            followUptime(uptimeNanos, wallNanos);
+        } else if (wallNanos != Event.NO_TIME) {
+            nowNanos = wallNanos;
+            source = "wall-clock stamps";
+        } else {
+            return observeRelative(line);
+        }
+        return true;
+    }
+
+    long nowNanos() {
+        return nowNanos;
+    }
+
+    /** Whether {@link #nowNanos} counts from 1970 UTC. */
+    boolean isZoned() {
+        return zoned;
+    }
+
+    @Nullable
+    String host() {
+        return host;
+    }
+
+    String describe() {
+        return source;
+    }
+
+    private void followUptime(long uptimeNanos, long wallNanos) {
+        boolean rebooted = uptimeNanos < lastUptimeNanos - MAX_DRIFT_NANOS
+                || (uptimeNanos < SECOND && uptimeNanos < lastUptimeNanos - SECOND);
+        if (wallNanos != Event.NO_TIME && Math.abs(bootNanos + uptimeNanos - wallNanos) > MAX_DRIFT_NANOS) {
+            bootNanos = wallNanos - uptimeNanos;
+        } else if (wallNanos == Event.NO_TIME && rebooted && nowNanos < Long.MAX_VALUE / 2) {
+            // How long the machine was down is not in the log, so the next boot follows directly.
+            bootNanos = nowNanos;
+        }
+        lastUptimeNanos = uptimeNanos;
+        nowNanos = bootNanos + uptimeNanos;
+        source = wallNanos == Event.NO_TIME ? "times in s since boot" : "wall-clock stamps and s since boot";
+    }
+
+    /** {@code dmesg -H} gives the minute when that changes, and otherwise the time since the line before. */
+    private boolean observeRelative(String line) {
+        Matcher minute = MINUTE.matcher(line);
+        Matcher delta = DELTA.matcher(line);
+        if (minute.lookingAt()) {
+            long seconds =
+                    dayWithoutYear(minute) * DAY_SECONDS + number(minute, "h") * 3600L + number(minute, "m") * 60L;
+            nowNanos = Math.max(nowNanos, seconds * SECOND);
+        } else if (delta.lookingAt()) {
+            nowNanos = Math.max(0, nowNanos) + nanos(delta.group(1));
+        } else {
+            return false;
+        }
+        source = "relative stamps, exact within a minute";
+        return true;
+    }
+
+    private static long uptime(String line) {
+        Matcher bracketed = UPTIME.matcher(line);
+        if (line.indexOf('[') >= 0 && bracketed.find()) {
+            return nanos(bracketed.group(1));
+        }
+        Matcher kmsg = KMSG.matcher(line);
+        return kmsg.lookingAt() ? Long.parseLong(kmsg.group(1)) * 1000 : Event.NO_TIME;
+    }
+
+    private long wallClock(String line) {
+        Matcher stamp = SYSLOG.matcher(line);
+        if (stamp.lookingAt()) {
+            return stamp.group("y") == null
+                    ? timeOn(dayWithoutYear(stamp), stamp)
+                    : timeOn(day(number(stamp, "y"), month(stamp.group("mo")), number(stamp, "d")), stamp);
+        } else if (stamp.usePattern(ISO).lookingAt()) {
+            zoned = stamp.group("zone") != null;
+            return timeOn(day(number(stamp, "y"), number(stamp, "mo"), number(stamp, "d")), stamp)
+                    - zoneSeconds(stamp.group("zone")) * SECOND;
+        } else if (stamp.usePattern(UNIX).lookingAt()) {
+            zoned = true;
+            noteHost(stamp);
+            return nanos(stamp.group("s"));
+        } else if (line.contains("__REALTIME")
+                && stamp.usePattern(JOURNAL_FIELD).find(0)) {
+            zoned = true;
+            return Long.parseLong(stamp.group(1)) * 1000;
+        }
+        return Event.NO_TIME;
+    }
+
+    private long timeOn(long day, Matcher stamp) {
+        noteHost(stamp);
+        return (day * DAY_SECONDS + number(stamp, "h") * 3600L + number(stamp, "m") * 60L) * SECOND
+                + nanos(stamp.group("s"));
+    }
+
+    private void noteHost(Matcher stamp) {
+        host = stamp.group("host") != null ? stamp.group("host") : host;
+    }
+
+    private long dayWithoutYear(Matcher stamp) {
+        int before = month;
+        int now = month(stamp.group("mo"));
+        if (now < before - 6 && year < ASSUMED_YEAR + 99) {
+            year++;
+            leapYear = false;
+        }
+        leapYear |= now == 2 && number(stamp, "d") == 29;
+        return day(year, now, number(stamp, "d")) + (leapYear && now > 2 ? 1 : 0);
+    }
+
+    /** A name that is not known is taken for the month after the last one. */
+    private int month(String name) {
+        if (!name.equals(monthName)) {
+            String lower = name.toLowerCase(Locale.ROOT);
+            monthName = name;
+            month = Line.isDigit(name.charAt(0))
+                    ? Integer.parseInt(name.substring(0, name.length() - 1))
+                    : IntStream.rangeClosed(1, 12)
+                            .filter(each -> MONTHS.get(each - 1).matcher(lower).lookingAt())
+                            .findFirst()
+                            .orElse(month % 12 + 1);
+        }
+        return month;
+    }
+
+    private static long day(int year, int month, int dayOfMonth) {
+        return LocalDate.of(year, 1, 1).plusMonths(month - 1L).toEpochDay() + dayOfMonth - 1;
+    }
+
+    private static long zoneSeconds(@Nullable String zone) {
+        if (zone == null || Character.isLetter(zone.charAt(0))) {
+            return 0;
+        }
+        int minutes = zone.length() > 3 ? Integer.parseInt(zone.substring(zone.length() - 2)) : 0;
+        return (Integer.parseInt(zone.substring(1, 3)) * 3600L + minutes * 60L) * (zone.charAt(0) == '-' ? -1 : 1);
+    }
+
+    private static int number(Matcher stamp, String group) {
+        return Integer.parseInt(stamp.group(group));
+    }
+
+    private static long nanos(String seconds) {
+        return Line.of(seconds.replace(',', '.') + ".").seconds();
+    }
+}

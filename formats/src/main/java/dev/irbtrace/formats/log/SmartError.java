@@ -1,0 +1,129 @@
+package dev.irbtrace.formats.log;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.irbtrace.formats.ata.Cdb;
+import dev.irbtrace.formats.ata.TaskFile;
+import dev.irbtrace.formats.log.LogEvent.FailedCommand;
+import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.AtaOpcode;
+import dev.irbtrace.schema.Commands;
+import dev.irbtrace.schema.Submission;
+import dev.irbtrace.schema.Traits;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One entry of a drive's error log: the result, and the commands before it with the latest first. */
+final class SmartError {
+    /** What the short log has for an address that does not fit its 28 bits. */
+    private static final long TOO_LARGE = 0x0FFF_FFFF;
+
+    final int device;
+    final long number, powerOnHours, lineNumber;
+    final List<TaskFile> history = new ArrayList<>();
+
+    @Nullable
+    TaskFile result;
+
+    boolean extended;
+
+    /** Of the latest command, since the drive was switched on. */
+    long poweredUpNanos = Addressing.UNKNOWN;
+
+    long timeNanos;
+
+    SmartError(int device, long number, long powerOnHours, long lineNumber) {
+        this.device = device;
+        this.number = number;
+        this.powerOnHours = powerOnHours;
+        this.lineNumber = lineNumber;
+    }
+
+    /** Whether the address of the failed command may have lost its upper bits. */
+    boolean isTruncated() {
+        return !extended && history.stream().anyMatch(SmartError::is48Bit);
+    }
+
+    FailedCommand toCommand(int sectorBytes) {
+        TaskFile answer = requireNonNull(result);
+        long errorLba = lba(answer, !extended || !is48Bit(history.get(0)));
+        TaskFile culprit = culprit(errorLba);
+        TaskFile command = culprit != null ? culprit : firstQueued();
+        boolean is48Bit = is48Bit(command);
+        long lba = lba(command, !extended || !is48Bit);
+        setLba(command, lba, is48Bit);
+        setLba(answer, errorLba, is48Bit);
+
+        Submission submission = new Submission();
+        submission.device = device;
+        submission.traits = Traits.TAG_UNKNOWN;
+        if (command.isPacket()) {
+            new Cdb().fillPacket(submission, sectorBytes);
+        } else {
+            command.fill(submission, sectorBytes);
+        }
+        if (culprit == null || (!extended && lba == TOO_LARGE)) {
+            submission.traits |= Traits.ADDRESS_UNKNOWN;
+        }
+        if (submission.sectors() != Addressing.UNKNOWN && (culprit == null || sectors(command) == Addressing.UNKNOWN)) {
+            submission.traits |= Traits.LENGTH_UNKNOWN;
+            submission.irb.dataTransferLength(0);
+        }
+        String text = "error " + number + " at " + powerOnHours + " power-on hours";
+        boolean hasAddress = extended || errorLba != TOO_LARGE;
+        return new FailedCommand(submission, answer, hasAddress, (int) Addressing.UNKNOWN, number, text);
+    }
+
+    /** The latest command, unless commands were queued: then the one that holds the sector, or null if none does. */
+    private @Nullable TaskFile culprit(long errorLba) {
+        TaskFile latest = history.get(0);
+        List<TaskFile> queued = history.stream().filter(SmartError::isQueued).toList();
+        boolean readsErrorPage = latest.command == AtaOpcode.READ_LOG_EXT.code() && (latest.address & 0xFF) == 0x10;
+        if (queued.isEmpty() || !(isQueued(latest) || readsErrorPage)) {
+            return latest;
+        } else if (queued.size() == 1) {
+            return queued.get(0);
+        }
+        return queued.stream()
+                .filter(command -> {
+                    long distance = errorLba - lba(command, !extended);
+                    return distance >= 0 && distance < (sectors(command) > 0 ? sectors(command) : Commands.MAX_SECTORS);
+                })
+                .min(Comparator.comparingLong(command -> errorLba - lba(command, !extended)))
+                .orElse(null);
+    }
+
+    private TaskFile firstQueued() {
+        return history.stream().filter(SmartError::isQueued).findFirst().orElseThrow();
+    }
+
+    /** Drives differ in where the short log has a queued command's length, and it keeps no count's upper byte. */
+    private long sectors(TaskFile command) {
+        if (isQueued(command)) {
+            return extended && command.features > 0 ? command.features : Addressing.UNKNOWN;
+        }
+        return command.count == 0 && !extended && is48Bit(command) ? Addressing.UNKNOWN : command.count;
+    }
+
+    private static long lba(TaskFile registers, boolean withDeviceBits) {
+        return registers.address | (withDeviceBits ? (registers.device & 0x0FL) << 24 : 0);
+    }
+
+    /** Puts an address where the command's own layout has it. */
+    private static void setLba(TaskFile registers, long lba, boolean is48Bit) {
+        registers.address = is48Bit ? lba : lba & 0xFF_FFFF;
+        registers.device = (registers.device & 0xF0) | (is48Bit ? 0 : (int) (lba >>> 24 & 0x0F));
+    }
+
+    private static boolean isQueued(TaskFile command) {
+        AtaOpcode opcode = AtaOpcode.of(command.command);
+        return opcode != null && opcode.isQueued();
+    }
+
+    private static boolean is48Bit(TaskFile command) {
+        AtaOpcode opcode = AtaOpcode.of(command.command);
+        return opcode != null && opcode.is48Bit();
+    }
+}

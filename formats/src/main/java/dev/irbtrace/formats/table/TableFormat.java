@@ -1,0 +1,147 @@
+package dev.irbtrace.formats.table;
+
+import dev.irbtrace.formats.core.EventReader;
+import dev.irbtrace.formats.core.Format;
+import dev.irbtrace.formats.core.ImportContext;
+import dev.irbtrace.formats.core.Interpreter;
+import dev.irbtrace.formats.input.Input;
+import dev.irbtrace.formats.input.Sample;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/**
+ * A layout of table. All are read by one reader, so a further one is a further row of {@link #PUBLISHED}.
+ *
+ * @param headings those that tell the layout; for one that may come without a header, all of them in order
+ * @param shape what a row looks like when its cells are joined by spaces; empty if the layout needs its header
+ * @param columns as for {@code --columns}; one that the header lacks is left out
+ * @param opValues as for {@code --op-values}
+ * @param since1970 whether times are those of the wall clock
+ * @param caveat what is assumed and cannot be seen in the file
+ */
+public record TableFormat(
+        String label, String headings, String shape, String columns, String opValues, boolean since1970, String caveat)
+        implements Format<Row> {
+
+    /** Any table, through the user's own mapping. */
+    public static final TableFormat CSV = new TableFormat("csv", "", "", "", "", false, "");
+
+    public static final List<TableFormat> PUBLISHED = List.of(
+            named("wpa", "IO Type")
+                    .columns("time=Init Time,complete=Complete Time,latency=IO Time,op=IO Type,offset=Min Offset:bytes,"
+                            + "size=Size:bytes,last=Max Offset:bytes,device=Disk,count=Count"),
+            named("msr", "Timestamp,Hostname,DiskNumber,Type,Offset,Size,ResponseTime")
+                    .shaped("\\d{18} \\S+ N (read|write) N N N")
+                    .columns("time=Timestamp:filetime,host=Hostname,device=DiskNumber,op=Type,offset=Offset:bytes,"
+                            + "size=Size:bytes,latency=ResponseTime:100ns"),
+            named("alibaba", "device_id,opcode,offset,length,timestamp")
+                    .shaped("N [rw] N N \\d{16}")
+                    .columns("device=device_id,op=opcode,offset=offset:bytes,size=length:bytes,time=timestamp:us")
+                    .dated(),
+            named("tencent", "Timestamp,Offset,Size,IOType,VolumeID")
+                    .shaped("1\\d{9} N N [01] N")
+                    .columns("time=Timestamp:s,offset=Offset:sectors,size=Size:sectors,op=IOType,device=VolumeID")
+                    .ops("read=0,write=1")
+                    .dated(),
+            named("spc", "ASU,LBA,Size,Opcode,Timestamp")
+                    .shaped("N N N [rw] X( .*)?")
+                    .columns("device=ASU,offset=LBA:sectors,size=Size:bytes,op=Opcode,time=Timestamp:s")
+                    .assuming("the block size is assumed"),
+            named("systor", "Timestamp,Response,IOType,LUN,Offset,Size")
+                    .shaped("1\\d{9}\\.\\d+ (X)? [rw]? N N N")
+                    .columns(
+                            "time=Timestamp:s,latency=Response:s,op=IOType,device=LUN,offset=Offset:bytes,size=Size:bytes")
+                    .ops("other=")
+                    .dated(),
+            named("cloudphysics", "version,time,op,size,lbn")
+                    .shaped("[12] N (2[8a]|8[8a]|a[8a]) N N")
+                    .columns("time=time:s,op=op,size=size:bytes,offset=lbn:sectors")
+                    .ops("read=28|88|a8|08|8,write=2a|8a|aa|0a|a,flush=35|91"),
+            // These two differ only in the unit of time. Small whole numbers fit both, so the user is asked.
+            named("mqsim", "time,device,sector,sectors,type")
+                    .shaped("\\d+ N N [1-9]\\d* [01]")
+                    .columns("time=1:ns,device=2,offset=3:sectors,size=4:sectors,op=5")
+                    .ops("write=0,read=1")
+                    .assuming("the unit of time is assumed"),
+            named("disksim", "time,devno,blkno,bcount,flags")
+                    .shaped("(\\d+\\.\\d+|\\d{1,5}) N N [1-9]\\d* [01]")
+                    .columns("time=1:ms,device=2,offset=3:sectors,size=4:sectors,op=5")
+                    .ops("write=0,read=1")
+                    .assuming("the unit of time is assumed"),
+            named("blkreplay", "start,sector,length,op")
+                    .shaped("\\d+\\.\\d+ N N [rw] X X")
+                    .columns("time=start:s,offset=sector:sectors,size=length:sectors,op=op"),
+            named("hfplayer", "ELAPSED_USECS,OP,LBA,NBLKS")
+                    .columns("time=ELAPSED_USECS:us,op=OP,offset=LBA:sectors,size=NBLKS:sectors,"
+                            + "latency=LATENCY_USECS:us,device=LUN_SSID")
+                    .ops("read=0,write=1"));
+
+    private static TableFormat named(String label, String headings) {
+        return new TableFormat(label, headings, "", "", "", false, "");
+    }
+
+    /** In the pattern, N is a whole number and X is any number. */
+    private TableFormat shaped(String pattern) {
+        String regex = pattern.replace("N", "\\d[\\d.]*+").replace("X", "\\d[\\d.e-]*+");
+        return new TableFormat(label, headings, regex, columns, opValues, since1970, caveat);
+    }
+
+    private TableFormat columns(String columns) {
+        return new TableFormat(label, headings, shape, columns, opValues, since1970, caveat);
+    }
+
+    private TableFormat ops(String opValues) {
+        return new TableFormat(label, headings, shape, columns, opValues, since1970, caveat);
+    }
+
+    private TableFormat dated() {
+        return new TableFormat(label, headings, shape, columns, opValues, true, caveat);
+    }
+
+    private TableFormat assuming(String caveat) {
+        return new TableFormat(label, headings, shape, columns, opValues, since1970, caveat);
+    }
+
+    List<String> headingList() {
+        return headings.isEmpty() ? List.of() : List.of(headings.split(",", -1));
+    }
+
+    /** By its header, or else by the shape of its rows. Under another header, the same shape may mean anything. */
+    @Override
+    public boolean recognises(Sample sample) {
+        TableSample table = sample.view(TableSample.class, TableSample::of);
+        if (table.header(headingList()).isPresent()) {
+            return true;
+        } else if (shape.isEmpty() || table.anyHeader().isPresent()) {
+            return false;
+        }
+        Pattern pattern = Pattern.compile(shape, Pattern.CASE_INSENSITIVE);
+        List<List<String>> rows = table.dataRows();
+        long fitting = rows.stream()
+                .filter(row ->
+                        pattern.matcher(String.join(" ", row).replace(',', '.')).matches())
+                .count();
+        return fitting > 0 && 3 * fitting >= 2L * rows.size();
+    }
+
+    @Override
+    public int reorderWindow() {
+        return Row.REORDER_WINDOW;
+    }
+
+    @Override
+    public Row newEvent() {
+        return new Row();
+    }
+
+    @Override
+    public EventReader<Row> reader(Input input, ImportContext context) {
+        TableSample table = input.sample().view(TableSample.class, TableSample::of);
+        return new TableReader(input, context, this, table);
+    }
+
+    @Override
+    public Interpreter<Row> interpreter(ImportContext context) {
+        return new RowInterpreter(context);
+    }
+}

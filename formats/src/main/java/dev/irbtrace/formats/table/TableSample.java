@@ -1,0 +1,97 @@
+package dev.irbtrace.formats.table;
+
+import dev.irbtrace.formats.input.Line;
+import dev.irbtrace.formats.input.Sample;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** The first lines of a table, cut at the separator that they show. */
+record TableSample(char separator, List<List<String>> rows) {
+    private static final int MAX_ROWS = 200;
+    private static final int MIN_COLUMNS = 3;
+
+    /** A comma comes late, as it may be a decimal mark. */
+    private static final List<Character> SEPARATORS = List.of(';', '\t', '|', ',');
+
+    static TableSample of(Sample sample) {
+        List<Line> lines = sample.lines().stream().limit(MAX_ROWS).map(Line::of).toList();
+        List<Line> data = lines.stream().filter(TableSample::isNumerous).toList();
+        Cells cells = new Cells(separator(data.isEmpty() ? lines : data));
+        List<List<String>> rows = lines.stream()
+                .map(line -> cells.split(line).texts())
+                .filter(row -> !row.isEmpty())
+                .toList();
+        return new TableSample(cells.separator(), rows);
+    }
+
+    /** Whether a tenth of it is digits, which prose seldom is. */
+    private static boolean isNumerous(Line line) {
+        long digits = IntStream.range(line.start(), line.end())
+                .filter(at -> Line.isDigit(line.bytes()[at]))
+                .count();
+        return digits * 10 >= line.end() - line.start();
+    }
+
+    private static char separator(List<Line> lines) {
+        for (char separator : SEPARATORS) {
+            Cells cells = new Cells(separator);
+            if (2
+                            * lines.stream()
+                                    .filter(line -> cells.split(line).count() >= MIN_COLUMNS)
+                                    .count()
+                    > lines.size()) {
+                return separator;
+            }
+        }
+        return Cells.BLANKS;
+    }
+
+    /** A heading without case, spaces, punctuation, unit ({@code Size (B)}) or type suffix ({@code LBA.I}). */
+    static String key(String heading) {
+        String name = heading.endsWith(")") || heading.endsWith("]") ? heading.replaceFirst("[(\\[].*", "") : heading;
+        int length = name.length() - (name.length() > 2 && name.charAt(name.length() - 2) == '.' ? 2 : 0);
+        StringBuilder key = new StringBuilder();
+        for (int i = 0; i < length; i++) {
+            if (Character.isLetterOrDigit(name.charAt(i))) {
+                key.append(Character.toLowerCase(name.charAt(i)));
+            }
+        }
+        return key.toString();
+    }
+
+    /** The first row that has all these headings. */
+    Optional<List<String>> header(Collection<String> headings) {
+        List<String> keys = headings.stream().map(TableSample::key).toList();
+        return rows.stream()
+                .filter(row -> !keys.isEmpty() && row.size() >= keys.size() && isWords(row))
+                .filter(row -> row.stream().map(TableSample::key).toList().containsAll(keys))
+                .findFirst();
+    }
+
+    /** The row before the first that holds numbers, if it has as many cells: a header, whatever it says. */
+    Optional<List<String>> anyHeader() {
+        int first = 0;
+        while (first < rows.size() && isWords(rows.get(first))) {
+            first++;
+        }
+        boolean fits = first > 0
+                && first < rows.size()
+                && rows.get(first - 1).size() == rows.get(first).size();
+        return fits ? Optional.of(rows.get(first - 1)) : Optional.empty();
+    }
+
+    List<List<String>> dataRows() {
+        return rows.stream().filter(row -> !isWords(row)).toList();
+    }
+
+    /** Whether at most one cell begins with a digit, as in a title with a date. */
+    static boolean isWords(List<String> row) {
+        int numbers = 0;
+        for (String cell : row) {
+            numbers += !cell.isEmpty() && Line.isDigit(cell.charAt(0)) ? 1 : 0;
+        }
+        return numbers <= 1;
+    }
+}
