@@ -1,17 +1,18 @@
 package dev.irbtrace.cli;
 
-import java.nio.file.Path;
-import java.util.concurrent.TimeUnit;
-import picocli.CommandLine.Parameters;
-import dev.irbtrace.text.Escapes;
-import picocli.CommandLine.Mixin;
-import dev.irbtrace.analytics.store.Store;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Command;
-import java.util.List;
-import dev.irbtrace.text.Units;
+import dev.irbtrace.analytics.store.Feed;
 import dev.irbtrace.analytics.store.Ingest;
+import dev.irbtrace.analytics.store.Store;
+import dev.irbtrace.text.Escapes;
+import dev.irbtrace.text.Units;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
         name = "ingest",
@@ -22,13 +23,19 @@ import dev.irbtrace.analytics.store.Ingest;
             "  irbtrace stats fleet"
         })
 final class IngestCommand extends Subcommand {
-    @Parameters(paramLabel = "TRACE", arity = "1..*", description = "Trace files, folders of them, topics, or any input that 'import' reads.")
+    @Parameters(
+            paramLabel = "TRACE",
+            arity = "1..*",
+            description = "Trace files, folders of them, topics, or any input that 'import' reads.")
     private List<String> traces = List.of();
 
     @Option(names = "--store", paramLabel = "DIR", required = true, description = "The store; made if it is missing.")
     private Path folder;
 
-    @Option(names = "--follow", description = "Go on until SIGINT or SIGTERM. Workers that follow one topic into one store share its partitions.")
+    @Option(
+            names = "--follow",
+            description =
+                    "Go on until SIGINT or SIGTERM. Workers that follow one topic into one store share its partitions.")
     private boolean follow;
 
     @Option(
@@ -38,7 +45,10 @@ final class IngestCommand extends Subcommand {
             description = "How often what has arrived is made visible to readers. Default: 5s.")
     private long commitIntervalNanos = TimeUnit.SECONDS.toNanos(5);
 
-    @Option(names = "--group", paramLabel = "NAME", description = "The Kafka consumer group, for this store only. Default: irbtrace-ID, after the store's id.")
+    @Option(
+            names = "--group",
+            paramLabel = "NAME",
+            description = "The Kafka consumer group, for this store only. Default: irbtrace-ID, after the store's id.")
     private @Nullable String group;
 
     @Mixin
@@ -55,7 +65,10 @@ final class IngestCommand extends Subcommand {
         traces.forEach(inputs::check);
         Store store = Store.create(folder);
         String groupName = group != null ? group : "irbtrace-" + store.id();
-        List<Feed> feeds = traces.stream().distinct().map(trace -> inputs.open(trace, groupName)).toList();
+        List<Feed> feeds = traces.stream()
+                .distinct()
+                .map(trace -> inputs.open(trace, groupName))
+                .toList();
         Ingest ingest = new Ingest(store, commitIntervalNanos, sources.memoryLimitBytes, console()::warn);
         Ingest.Totals totals = Signals.whileStoppable(ingest::stop, () -> run(ingest, feeds));
         console().out().println(summary(totals));
@@ -65,7 +78,9 @@ final class IngestCommand extends Subcommand {
     private Ingest.Totals run(Ingest ingest, List<Feed> feeds) {
         Ingest.Totals totals = Ingest.Totals.NONE;
         if (follow) {
-            console().note("following " + Units.plural(feeds.size(), "input") + " into " + folder + "; stop with Ctrl-C");
+            console()
+                    .note("following " + Units.plural(feeds.size(), "input") + " into " + folder
+                            + "; stop with Ctrl-C");
             totals = ingest.runTogether(feeds);
         } else {
             for (Feed feed : feeds) {
@@ -80,7 +95,11 @@ final class IngestCommand extends Subcommand {
         String store = Escapes.terminal(folder.toString());
         String added = totals.traceIds().isEmpty()
                 ? "Nothing new for " + store
-                : "Added " + Units.plural(totals.attempts(), "attempt") + " of " + Units.plural(totals.traceIds().size(), "trace") + " to " + store;
-        return added + (totals.recordsRejected() == 0 ? "." : "; set " + Units.plural(totals.recordsRejected(), "record") + " aside.");
+                : "Added " + Units.plural(totals.attempts(), "attempt") + " of "
+                        + Units.plural(totals.traceIds().size(), "trace") + " to " + store;
+        return added
+                + (totals.recordsRejected() == 0
+                        ? "."
+                        : "; set " + Units.plural(totals.recordsRejected(), "record") + " aside.");
     }
 }

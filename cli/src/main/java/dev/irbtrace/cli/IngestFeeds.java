@@ -1,24 +1,25 @@
 package dev.irbtrace.cli;
 
-import java.nio.file.Path;
-import java.io.InputStream;
-import java.util.function.Supplier;
-import dev.irbtrace.analytics.store.ImportFeed;
-import dev.irbtrace.transport.kafka.KafkaClients;
-import dev.irbtrace.transport.kafka.KafkaAddress;
-import dev.irbtrace.schema.TraceSource;
-import dev.irbtrace.analytics.store.TopicFeed;
-import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.analytics.store.Feed;
 import dev.irbtrace.analytics.store.FileFeed;
+import dev.irbtrace.analytics.store.ImportFeed;
 import dev.irbtrace.analytics.store.Store;
-import dev.irbtrace.transport.TraceFiles;
-import java.io.IOException;
-import java.nio.file.Files;
-import dev.irbtrace.transport.file.FileBatches;
+import dev.irbtrace.analytics.store.TopicFeed;
 import dev.irbtrace.formats.input.Input;
-
-import java.util.concurrent.atomic.AtomicBoolean;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.transport.TraceFiles;
+import dev.irbtrace.transport.file.FileBatches;
+import dev.irbtrace.transport.kafka.KafkaAddress;
+import dev.irbtrace.transport.kafka.KafkaClients;
 import java.io.BufferedInputStream;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 
 /** Makes the feed for each TRACE of {@code ingest}. Our own formats are read as batches, to keep their numbering. */
 record IngestFeeds(SourceOptions sources, boolean follow, Console console) {
@@ -40,7 +41,9 @@ record IngestFeeds(SourceOptions sources, boolean follow, Console console) {
         }
         Path path = SourceOptions.path(trace);
         if (Files.isDirectory(path) || TraceParts.isTraceFile(path)) {
-            return new FileFeed(() -> follow ? FileBatches.follow(path, console::warn) : FileBatches.open(path, console::warn), console::warn);
+            return new FileFeed(
+                    () -> follow ? FileBatches.follow(path, console::warn) : FileBatches.open(path, console::warn),
+                    console::warn);
         }
         return new ImportFeed(() -> openImport(trace, console));
     }
@@ -60,7 +63,9 @@ record IngestFeeds(SourceOptions sources, boolean follow, Console console) {
     }
 
     private TraceSource openImport(String trace, Console from) {
-        return follow ? sources.input.follow(trace, sources.kafka, from) : sources.input.open(trace, sources.kafka, from);
+        return follow
+                ? sources.input.follow(trace, sources.kafka, from)
+                : sources.input.open(trace, sources.kafka, from);
     }
 
     private static <T> Supplier<T> once(String name, Supplier<T> opener) {
@@ -68,7 +73,8 @@ record IngestFeeds(SourceOptions sources, boolean follow, Console console) {
         return () -> {
             if (isOpened.getAndSet(true)) {
                 throw new IrbtraceException(
-                        name + ": another process is adding the same trace to this store, and a pipe cannot be read twice",
+                        name
+                                + ": another process is adding the same trace to this store, and a pipe cannot be read twice",
                         "Run the command again when the other has ended");
             }
             return opener.get();

@@ -1,13 +1,11 @@
 package dev.irbtrace.cli;
 
-import java.nio.file.Path;
-import dev.irbtrace.schema.IrbtraceException;
-import dev.irbtrace.analytics.store.Store;
-
 import dev.irbtrace.analytics.TraceDatabase;
-import java.util.LinkedHashSet;
-import java.util.List;
+import dev.irbtrace.analytics.store.Store;
+import dev.irbtrace.schema.IrbtraceException;
 import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.List;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -58,7 +56,8 @@ final class SourceOptions {
         try {
             return Path.of(source);
         } catch (InvalidPathException invalid) {
-            throw new IrbtraceException(source + ": is no valid path", "Check its spelling, and that the locale is UTF-8");
+            throw new IrbtraceException(
+                    source + ": is no valid path", "Check its spelling, and that the locale is UTF-8");
         }
     }
 }

@@ -1,29 +1,29 @@
 package dev.irbtrace.cli;
 
-import java.nio.file.Path;
-import java.io.InputStream;
-import java.util.Map;
-import java.util.function.Supplier;
-import java.util.HashMap;
-import dev.irbtrace.transport.batch.DecodingSource;
-import java.util.function.Consumer;
-import dev.irbtrace.schema.TraceSource;
-import dev.irbtrace.schema.IrbtraceException;
-import dev.irbtrace.transport.batch.BatchSource;
-import org.jspecify.annotations.Nullable;
-import java.io.IOException;
-import dev.irbtrace.transport.TraceFiles;
-import dev.irbtrace.transport.batch.EncodedBatch;
-import dev.irbtrace.transport.file.FileBatches;
-import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.List;
-import java.nio.file.Files;
-import java.util.Iterator;
-import dev.irbtrace.schema.codec.BatchHeader;
 import static java.util.Objects.requireNonNull;
 
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.schema.codec.BatchHeader;
+import dev.irbtrace.transport.TraceFiles;
+import dev.irbtrace.transport.batch.BatchSource;
+import dev.irbtrace.transport.batch.DecodingSource;
+import dev.irbtrace.transport.batch.EncodedBatch;
+import dev.irbtrace.transport.file.FileBatches;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Several files of one trace, such as rotated ones that the shell has listed, read as one. */
 final class TraceParts implements BatchSource {
@@ -58,7 +58,10 @@ final class TraceParts implements BatchSource {
             BatchHeader first = firstHeader(source);
             List<Part> parts = byTrace.computeIfAbsent(first.traceId(), id -> new ArrayList<>());
             if (parts.isEmpty()) {
-                groups.add(() -> parts.stream().sorted(Comparator.comparingLong(part -> part.first.firstSequence())).map(Part::name).toList());
+                groups.add(() -> parts.stream()
+                        .sorted(Comparator.comparingLong(part -> part.first.firstSequence()))
+                        .map(Part::name)
+                        .toList());
             }
             parts.add(new Part(source, first));
         }
