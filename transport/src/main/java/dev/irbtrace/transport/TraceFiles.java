@@ -28,12 +28,12 @@ public final class TraceFiles {
      * nothing but the start and devices leaves no file and replaces none.
      */
     public static TraceSink create(Path file, boolean replace) {
-        return new EncodingSink(FileOutput.create(file, replace));
+        return new EncodingSink(FileOutput.create(file, replace).cleaningUpOnExit());
     }
 
     /** Writes a trace file that appears only if {@code writer} returns normally without having flushed. */
     public static void createWhole(Path file, boolean replace, Consumer<TraceSink> writer) {
-        new EncodingSink(FileOutput.create(file, replace)).writeOrAbandon(writer);
+        new EncodingSink(FileOutput.create(file, replace).cleaningUpOnExit()).writeOrAbandon(writer);
     }
 
     /** Starts a trace as a folder of numbered files, each of which begins with the start and the devices. */

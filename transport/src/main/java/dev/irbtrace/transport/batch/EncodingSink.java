@@ -36,6 +36,9 @@ public class EncodingSink implements TraceSink {
     public void writeOrAbandon(Consumer<TraceSink> writer) {
         try {
             writer.accept(this);
+            if (hasContent && !closed) {
+                encoder.flush();
+            }
             close();
         } finally {
             if (!closed) {

@@ -56,6 +56,14 @@ public final class FileOutput implements BatchOutput {
         }
     }
 
+    /** Has the hidden file deleted if the JVM is stopped before it is published. The JVM remembers each such name. */
+    public FileOutput cleaningUpOnExit() {
+        if (!isPublished()) {
+            current.toFile().deleteOnExit();
+        }
+        return this;
+    }
+
     public long writtenBytes() {
         return writer.writtenBytes();
     }

@@ -134,7 +134,7 @@ final class Spool {
         FileOutput file = output;
         if (file != null) {
             output = null;
-            if (file.writtenBytes() > 0) {
+            if (!segments.isEmpty()) {
                 segments.getLast().sealed = true;
             }
             changed();

@@ -99,18 +99,25 @@ final class SpoolSender {
 
     private void send(Spool.Segment segment, TopicWriter topic) throws IOException, InterruptedException {
         try (SegmentReader reader = new SegmentReader(segment.file, warnings)) {
+            // A broker keeps order only for a producer that it remembers, so after a pause one batch goes alone.
+            boolean known = false;
             while (true) {
                 long changes = spool.changeCount();
                 boolean sealed = spool.isSealed(segment);
                 EncodedBatch batch = reader.next();
                 if (batch != null) {
                     send(batch, segment, topic);
+                    if (!known && !inFlight.isEmpty()) {
+                        awaitOldest(segment, topic);
+                        known = true;
+                    }
                 } else if (!inFlight.isEmpty()) {
                     awaitOldest(segment, topic);
                 } else if (sealed) {
                     return;
                 } else {
                     spool.awaitChange(changes, LONGEST_PAUSE_MILLIS);
+                    known = false;
                 }
             }
         }
