@@ -1,0 +1,135 @@
+package dev.irbtrace.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.irbtrace.cli.broker.EmbeddedBroker;
+import dev.irbtrace.schema.TraceEnd;
+import dev.irbtrace.schema.TraceSink;
+import dev.irbtrace.testing.Environment.Result;
+import dev.irbtrace.transport.Backlog;
+import dev.irbtrace.transport.KafkaSettings;
+import dev.irbtrace.transport.KafkaTraces;
+import dev.irbtrace.transport.TraceFiles;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class KafkaOutageTest {
+    private final int port = BrokerProcess.freePort();
+    private final String uri = "kafka://127.0.0.1:" + port + "/t";
+    private final List<String> warnings = new CopyOnWriteArrayList<>();
+    private KafkaSettings settings;
+
+    @TempDir
+    Path folder;
+
+    @BeforeEach
+    void useASpoolOfItsOwn() {
+        settings = KafkaSettings.defaults().withSpoolFolder(folder.resolve("spool"));
+    }
+
+    @Test
+    void aJobOrAReaderWithNoBrokerFailsWithOneLine() {
+        Path file = folder.resolve("t.avro");
+        NumberedReads.writeAll(TraceFiles.create(file, false), "t", 1);
+
+        for (Result result : List.of(Cli.run("traces", uri), Cli.run("import", file, "--to", uri))) {
+            assertThat(result.exitStatus()).isEqualTo(1);
+            assertThat(result.err()).hasLineCount(1).contains("no broker answers at 127.0.0.1:" + port);
+        }
+    }
+
+    @Test
+    void aServerOfAnotherKindIsToldFromABroker() throws Exception {
+        try (ServerSocket web = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+            CompletableFuture<Result> result = CompletableFuture.supplyAsync(() -> Cli.run("traces", uri));
+            try (Socket client = web.accept()) {
+                client.getOutputStream().write("HTTP/1.1 400 Bad Request\r\n\r\n".getBytes(UTF_8));
+                assertThat(result.get().err()).hasLineCount(1).contains("answers, but not as Kafka does");
+            }
+        }
+    }
+
+    @Test
+    void whatARecordingCouldNotSendIsNamedAndSentByTheNextRun() {
+        NumberedReads.writeAll(record(settings.withSendTimeout(Duration.ofMillis(300))), "early", 1000);
+        assertThat(warnings)
+                .last()
+                .asString()
+                .contains("Unsent: 2,003 events", settings.spoolFolder().toString());
+
+        try (EmbeddedBroker broker = startBroker()) {
+            Result result = Cli.run(
+                    "traces",
+                    "kafka://" + broker.bootstrapServers() + "/t",
+                    "--send-spool",
+                    "--spool",
+                    settings.spoolFolder());
+
+            assertThat(result.succeeded()).containsPattern("early .* 1,000  complete");
+            assertThat(result.err()).contains("sending what an earlier run left");
+            assertThat(Cli.run("traces", uri, "--send-spool", "--spool", settings.spoolFolder())
+                            .err())
+                    .isEmpty();
+        }
+    }
+
+    @Test
+    void aRecordingOutlastsABrokerThatComesLateAndRestarts() {
+        TraceSink sink = record(settings);
+        NumberedReads.start(sink, "t");
+        writeAndFlush(sink, 0, 10_000);
+        assertThat(((Backlog) sink).unsentEvents()).isEqualTo(20_002);
+
+        EmbeddedBroker first = startBroker();
+        try (first) {
+            await().atMost(Duration.ofMinutes(1)).until(() -> ((Backlog) sink).unsentEvents() == 0);
+        }
+        writeAndFlush(sink, 10_000, 20_000);
+        sink.onEnd(new TraceEnd(0));
+
+        EmbeddedBroker second = startBroker();
+        try (second) {
+            sink.close();
+            assertThat(NumberedReads.check(KafkaTraces.open(uri, settings, warnings::add)))
+                    .isEqualTo("20000 in order, ended");
+        }
+    }
+
+    @Test
+    void aFullSpoolHoldsTheWriterUntilItIsToldToStop() throws Exception {
+        TraceSink sink = record(settings.withSpoolLimitBytes(20_000).withSendTimeout(Duration.ZERO));
+        CompletableFuture<Void> writer = CompletableFuture.runAsync(() -> NumberedReads.writeAll(sink, "t", 100_000));
+        await().until(() -> warnings.stream().anyMatch(warning -> warning.contains("the spool is full")));
+        assertThat(writer).isNotDone();
+        assertThat(((Backlog) sink).unsentEvents()).isLessThan(100_000);
+
+        ((Backlog) sink).stopWaiting();
+        writer.get();
+
+        assertThat(warnings).last().asString().contains("Unsent: 200,003 events");
+    }
+
+    private TraceSink record(KafkaSettings chosen) {
+        return KafkaTraces.record(uri, chosen, warnings::add);
+    }
+
+    private EmbeddedBroker startBroker() {
+        return EmbeddedBroker.start(port, folder.resolve("broker"));
+    }
+
+    private static void writeAndFlush(TraceSink sink, long from, long to) {
+        NumberedReads.write(sink, from, to);
+        sink.flush();
+    }
+}

@@ -1,0 +1,183 @@
+package dev.irbtrace.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.irbtrace.cli.broker.BrokerSettings;
+import dev.irbtrace.cli.broker.EmbeddedBroker;
+import dev.irbtrace.testing.Environment;
+import dev.irbtrace.testing.Environment.Result;
+import dev.irbtrace.testing.MemoryTrace;
+import dev.irbtrace.transport.KafkaSettings;
+import dev.irbtrace.transport.KafkaTraces;
+import dev.irbtrace.transport.TraceFiles;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.common.acl.AccessControlEntry;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.resource.PatternType;
+import org.apache.kafka.common.resource.ResourcePattern;
+import org.apache.kafka.common.resource.ResourceType;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Against a broker with a SASL_SSL listener and access lists. {@code root} may do anything, {@code agent} little. */
+class KafkaSecurityTest {
+    private static final String SECRET = "correct-horse";
+    private static final String PLAIN = "org.apache.kafka.common.security.plain.PlainLoginModule required";
+
+    @TempDir
+    static Path folder;
+
+    private static EmbeddedBroker broker;
+    private static String server;
+    private static Path keys;
+    private static Path trace;
+
+    @BeforeAll
+    static void startBroker() {
+        keys = folder.resolve("keys.p12");
+        List<String> keytool = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "keytool").toString(), "-keystore", keys.toString()));
+        keytool.addAll(List.of(
+                ("-genkeypair -keyalg EC -dname CN=test -ext san=ip:127.0.0.1 -storepass " + SECRET).split(" ")));
+        Environment.run(keytool.toArray(String[]::new)).succeeded();
+        server = "127.0.0.1:" + BrokerProcess.freePort();
+        Map<String, String> secure = Map.of(
+                "listeners",
+                "SASL_SSL://" + server,
+                "advertised.listeners",
+                "SASL_SSL://" + server,
+                "ssl.keystore.location",
+                keys.toString(),
+                "ssl.keystore.password",
+                SECRET,
+                "sasl.enabled.mechanisms",
+                "PLAIN",
+                "listener.name.sasl_ssl.plain.sasl.jaas.config",
+                PLAIN + " user_root=\"" + SECRET + "\" user_agent=\"" + SECRET + "\";",
+                "authorizer.class.name",
+                "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+                "super.users",
+                "User:ANONYMOUS;User:root");
+        broker = EmbeddedBroker.start(new BrokerSettings("127.0.0.1", "127.0.0.1", 0, folder.resolve("data"), secure));
+        trace = folder.resolve("t.avro");
+        NumberedReads.writeAll(TraceFiles.create(trace, false), "t", 10);
+    }
+
+    @AfterAll
+    static void stopBroker() {
+        broker.close();
+    }
+
+    @Test
+    void aTraceGoesBothWaysOverTlsAndSaslWithoutPickingUpTheSecret() throws IOException {
+        Path config = config(login("root", SECRET));
+
+        send("secure", config).succeeded();
+
+        assertThat(Cli.run("traces", uri("secure"), "--kafka-config", config).succeeded())
+                .contains("10  complete");
+        MemoryTrace stored = MemoryTrace.of(
+                KafkaTraces.open(uri("secure"), KafkaSettings.defaults().withClientProperties(config), warning -> {}));
+        assertThat(stored.events().toString()).doesNotContain(SECRET);
+    }
+
+    @Test
+    void aUserWhoMayNotCreateTopicsWritesToOneThatExists() throws Exception {
+        try (Admin admin = Admin.create(Map.of("bootstrap.servers", broker.bootstrapServers()))) {
+            admin.createAcls(List.of(new AclBinding(
+                            new ResourcePattern(ResourceType.TOPIC, "granted", PatternType.LITERAL),
+                            new AccessControlEntry("User:agent", "*", AclOperation.WRITE, AclPermissionType.ALLOW))))
+                    .all()
+                    .get();
+            admin.createTopics(List.of(new NewTopic("granted", 1, (short) 1)))
+                    .all()
+                    .get();
+        }
+        Path config = config(login("agent", SECRET));
+
+        send("granted", config).succeeded();
+
+        assertFails(send("forbidden", config), "Not authorized to access topics: [forbidden]");
+        assertFails(Cli.run("traces", uri("granted"), "--kafka-config", config), "Not authorized");
+    }
+
+    @Test
+    void aWrongPasswordIsNamedAndNotShown() throws IOException {
+        Path config = config(login("root", SECRET + "-typo"));
+
+        assertFails(send("t", config), "the broker refused the login");
+        assertFails(Cli.run("traces", uri("t"), "--kafka-config", config), "the broker refused the login");
+    }
+
+    @Test
+    void aMalformedLoginIsNotQuoted() throws IOException {
+        assertFails(
+                send("t", config("sasl.jaas.config=" + PLAIN + " username=root password " + SECRET + ";")),
+                "sasl.jaas.config is missing or malformed");
+        assertFails(
+                send("t", config("sasl.jaas.config=" + PLAIN + " username=root password=my " + SECRET + ";")),
+                "sasl.jaas.config is missing or malformed");
+    }
+
+    @Test
+    void aBrokerThatIsNotTrustedIsRefused() throws IOException {
+        Path config = Files.writeString(
+                folder.resolve("untrusting.properties"),
+                "security.protocol=SASL_SSL\nsasl.mechanism=PLAIN\n" + login("root", SECRET));
+
+        assertFails(send("t", config), "the TLS handshake failed");
+    }
+
+    @Test
+    void aMissingTrustStoreIsNamed() throws IOException {
+        Path config = config(login("root", SECRET) + "\nssl.truststore.location=absent.p12");
+
+        assertFails(send("t", config), "absent.p12 does not exist");
+    }
+
+    @Test
+    void aClientWithoutTlsIsToldThatItNeedsIt() {
+        assertFails(Cli.run("traces", uri("t")), "expects TLS");
+    }
+
+    private static Result send(String topic, Path config) {
+        return Cli.run(
+                "import", trace, "--to", uri(topic), "--kafka-config", config, "--spool", folder.resolve("spool"));
+    }
+
+    private static String uri(String topic) {
+        return "kafka://" + server + "/" + topic;
+    }
+
+    private static String login(String user, String password) {
+        return "sasl.jaas.config=" + PLAIN + " username=\"" + user + "\" password=\"" + password + "\";";
+    }
+
+    /** As Notepad would save it: with a byte-order mark and CRLF. */
+    private static Path config(String login) throws IOException {
+        String text = String.join(
+                "\r\n",
+                "\uFEFFsecurity.protocol=SASL_SSL",
+                "sasl.mechanism=PLAIN",
+                "ssl.truststore.location=" + keys,
+                "ssl.truststore.password=" + SECRET,
+                login);
+        return Files.writeString(Files.createTempFile(folder, "client", ".properties"), text);
+    }
+
+    private static void assertFails(Result result, String cause) {
+        assertThat(result.exitStatus()).isEqualTo(1);
+        assertThat(result.err()).hasLineCount(1).contains(cause).doesNotContain(SECRET);
+    }
+}

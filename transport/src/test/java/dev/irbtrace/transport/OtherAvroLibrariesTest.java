@@ -1,0 +1,167 @@
+package dev.irbtrace.transport;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.schema.codec.TraceFormat;
+import dev.irbtrace.testing.Environment;
+import dev.irbtrace.testing.MemoryTrace;
+import dev.irbtrace.testing.RandomTraces;
+import dev.irbtrace.transport.batch.BatchSource;
+import dev.irbtrace.transport.file.FileBatches;
+import dev.irbtrace.transport.kafka.BatchRecords;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.File;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaNormalization;
+import org.apache.avro.file.CodecFactory;
+import org.apache.avro.file.DataFileStream;
+import org.apache.avro.file.DataFileWriter;
+import org.apache.avro.generic.GenericData;
+import org.apache.avro.generic.GenericDatumReader;
+import org.apache.avro.generic.GenericDatumWriter;
+import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.message.BinaryMessageEncoder;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class OtherAvroLibrariesTest {
+    private static final Schema SCHEMA = new Schema.Parser().parse(TraceFormat.schemaJson());
+
+    private final MemoryTrace trace = RandomTraces.of(7, 300);
+    private final byte[] file = Samples.file(trace);
+    private final List<String> warnings = new ArrayList<>();
+
+    @TempDir
+    Path folder;
+
+    @Test
+    void avroReadsOurFileAndFindsThePublishedSchemaInIt() throws IOException {
+        try (DataFileStream<GenericRecord> batches = openWithAvro()) {
+            assertThat(SchemaNormalization.parsingFingerprint64(batches.getSchema()))
+                    .isEqualTo(TraceFormat.FINGERPRINT);
+            int events = 0;
+            for (GenericRecord batch : batches) {
+                events += ((List<?>) batch.get("events")).size();
+            }
+            assertThat(events).isEqualTo(trace.events().size());
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"null", "deflate", "snappy", "zstandard", "bzip2", "xz"})
+    void weReadWhatAvroRewroteWithAnyCodecAndSeveralBatchesInABlock(String codec) throws IOException {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        try (DataFileStream<GenericRecord> batches = openWithAvro();
+                DataFileWriter<Object> writer = avroWriter(SCHEMA, codec, out)) {
+            for (GenericRecord batch : batches) {
+                writer.append(batch);
+            }
+        }
+        assertThat(Samples.boundaries(out.toByteArray())).hasSize(2);
+        assertSameTrace(Samples.read(out.toByteArray(), warnings));
+    }
+
+    @Test
+    void pythonReadsOurFileAndWeReadWhatItWritesBack() throws IOException {
+        Path ours = Files.write(folder.resolve("ours.avro"), Samples.file(Samples.reads("t", 50)));
+        Path theirs = folder.resolve("theirs.avro");
+        String script = """
+                import sys, avro.datafile as d, avro.io as io
+                with d.DataFileReader(open(sys.argv[1], "rb"), io.DatumReader()) as batches:
+                    schema = batches.datum_reader.writers_schema
+                    with d.DataFileWriter(open(sys.argv[2], "wb"), io.DatumWriter(), schema, "deflate") as out:
+                        for batch in batches:
+                            out.append(batch)
+                """;
+
+        Environment.run(Environment.python("avro"), "-c", script, ours.toString(), theirs.toString())
+                .succeeded();
+
+        assertThat(Samples.lbas(MemoryTrace.of(TraceFiles.open(theirs, warnings::add))))
+                .isEqualTo(Samples.range(0, 50));
+        assertThat(warnings).isEmpty();
+    }
+
+    @Test
+    void aKafkaRecordIsAvrosSingleObjectEncoding() throws IOException {
+        BinaryMessageEncoder<GenericRecord> avro = new BinaryMessageEncoder<>(GenericData.get(), SCHEMA);
+        try (DataFileStream<GenericRecord> batches = openWithAvro();
+                BatchSource ours = FileBatches.read(new ByteArrayInputStream(file), "t.avro", warnings::add)) {
+            assertThat(ByteBuffer.wrap(BatchRecords.encode(ours.next()))).isEqualTo(avro.encode(batches.next()));
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"deflate", "snappy", "zstandard", "bzip2", "xz"})
+    void aCompressionBombIsRefused(String codec) throws IOException {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        try (DataFileWriter<Object> writer = avroWriter(SCHEMA, codec, out)) {
+            writer.appendEncoded(ByteBuffer.allocate(17 << 20));
+        }
+        assertThatThrownBy(() -> Samples.read(out.toByteArray(), warnings))
+                .hasMessageContaining("expands to more than 16 MiB");
+    }
+
+    @Test
+    void anAvroFileOfSomethingElseIsNamed() throws IOException {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        avroWriter(Schema.createRecord("User", null, "com.example", false, List.of()), "null", out)
+                .close();
+
+        assertThatThrownBy(() -> Samples.read(out.toByteArray(), warnings))
+                .hasMessageStartingWith("t.avro: is no trace: it is an Avro file of com.example.User.");
+    }
+
+    @Test
+    void ourOwnFilesAreWrittenAndReadWithNoLibraryOnTheClassPath() throws IOException {
+        String classPath = Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator))
+                .filter(entry -> !entry.endsWith(".jar") || entry.contains("irbtrace-"))
+                .collect(Collectors.joining(File.pathSeparator));
+        Path original = Files.write(folder.resolve("original.avro"), file);
+        Path copy = folder.resolve("copy.avro");
+        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+
+        Environment.run(java, "-cp", classPath, Copy.class.getName(), original.toString(), copy.toString())
+                .succeeded();
+
+        assertSameTrace(MemoryTrace.of(TraceFiles.open(copy, warnings::add)));
+    }
+
+    static final class Copy {
+        public static void main(String[] args) {
+            try (TraceSource source = TraceFiles.open(Path.of(args[0]), warning -> {})) {
+                TraceFiles.createWhole(Path.of(args[1]), false, source::readAll);
+            }
+        }
+
+        private Copy() {}
+    }
+
+    private void assertSameTrace(MemoryTrace read) {
+        assertThat(read.events()).usingRecursiveComparison().isEqualTo(trace.events());
+        assertThat(warnings).isEmpty();
+    }
+
+    private DataFileStream<GenericRecord> openWithAvro() throws IOException {
+        return new DataFileStream<>(new ByteArrayInputStream(file), new GenericDatumReader<>());
+    }
+
+    private static DataFileWriter<Object> avroWriter(Schema schema, String codec, OutputStream out) throws IOException {
+        DataFileWriter<Object> writer = new DataFileWriter<>(new GenericDatumWriter<>(schema));
+        return writer.setCodec(CodecFactory.fromString(codec)).create(schema, out);
+    }
+}

@@ -1,0 +1,96 @@
+package dev.irbtrace.transport.kafka;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.irbtrace.schema.Notice;
+import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.schema.codec.BatchEncoder;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SpoolTest {
+    private static final KafkaAddress ADDRESS = KafkaAddress.parse("kafka://a:1,b:2/t");
+
+    private final AtomicLong nanos = new AtomicLong();
+
+    @TempDir
+    Path root;
+
+    @Test
+    void theBacklogGrowsWithWritesAndShrinksWithAcknowledgements() throws Exception {
+        Spool spool = open(ADDRESS, 1 << 20);
+        BatchEncoder encoder = started(spool);
+        nanos.set(100);
+        appendNotice(encoder);
+        nanos.set(130);
+        assertThat(List.of(spool.unsentEvents(), spool.lagNanos(), spool.stalledNanos()))
+                .containsExactly(2L, 130L, 130L);
+
+        spool.acknowledge(spool.awaitSegment(), 1);
+        nanos.set(140);
+        assertThat(List.of(spool.unsentEvents(), spool.lagNanos(), spool.stalledNanos()))
+                .containsExactly(1L, 40L, 10L);
+
+        spool.acknowledge(spool.awaitSegment(), 2);
+        assertThat(List.of(spool.unsentEvents(), spool.lagNanos(), spool.stalledNanos()))
+                .containsOnly(0L);
+        finish(spool);
+        assertThat(spool.folder()).isEmptyDirectory();
+    }
+
+    @Test
+    void aFullSpoolHasRoomAgainOnceItsSegmentIsSent() throws Exception {
+        Spool spool = open(ADDRESS, 100);
+        started(spool);
+        assertThat(spool.isFull()).isTrue();
+
+        spool.acknowledge(spool.awaitSegment(), 1);
+        spool.removeOldest();
+
+        assertThat(spool.isFull()).isFalse();
+        assertThat(spool.bytes()).isZero();
+        finish(spool);
+    }
+
+    @Test
+    void theNextRunToTheSameAddressGoesOnWhereTheLastOneStopped() throws Exception {
+        Spool first = open(ADDRESS, 1 << 20);
+        appendNotice(started(first));
+        first.acknowledge(first.awaitSegment(), 1);
+        assertThat(open(ADDRESS, 1 << 20).earlierFolders()).as("while it runs").isEmpty();
+        finish(first);
+
+        assertThat(open(KafkaAddress.parse("kafka://a:1/t"), 1 << 20).earlierFolders())
+                .isEmpty();
+        Spool next = open(KafkaAddress.parse("kafka://b:2,a:1/t"), 1 << 20);
+
+        assertThat(next.bytes()).isEqualTo(first.bytes());
+        assertThat(next.awaitSegment().run.sentSequence()).isEqualTo(1);
+        next.removeOldest();
+        assertThat(next.folder()).isEmptyDirectory();
+    }
+
+    private Spool open(KafkaAddress address, long limitBytes) {
+        return new Spool(root, address, limitBytes, nanos::get);
+    }
+
+    private static BatchEncoder started(Spool spool) {
+        BatchEncoder encoder = new BatchEncoder(spool::append);
+        encoder.onStart(TraceStart.of("t", "capture"));
+        encoder.flush();
+        return encoder;
+    }
+
+    private static void appendNotice(BatchEncoder encoder) {
+        encoder.onNotice(Notice.of(0, Notice.RESET, ""));
+        encoder.flush();
+    }
+
+    private static void finish(Spool spool) {
+        spool.seal();
+        spool.close();
+    }
+}
