@@ -1,0 +1,5 @@
+/** What every miniport of ours does alike: checking an IRB, writing its result, and IDENTIFY data. */
+@NullMarked
+package dev.irbtrace.miniport.ata;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,98 @@
+package dev.irbtrace.miniport.emulated;
+
+import dev.irbtrace.miniport.PortServices;
+import dev.irbtrace.miniport.config.DeviceFiles;
+import dev.irbtrace.miniport.config.Section;
+import dev.irbtrace.miniport.config.Value;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.DeviceKind;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * The devices that a file makes, each with its id and its place on the bus.
+ *
+ * @param channelOverlap the most IRBs that one channel takes at once
+ */
+record ControllerSpec(List<DeviceSpec> devices, int channelOverlap) {
+    /** What all the write caches of the stand-ins for a recording may take together. */
+    private static final int SHARED_CACHE_BYTES = 32 << 20;
+
+    static ControllerSpec read(Section top, List<DeviceDescription> recorded) {
+        DeviceSpec plain = DeviceSpec.read(top);
+        List<DeviceSpec> devices;
+        if (top.get("devices").isPresent()) {
+            devices = listed(top);
+        } else if (recorded.isEmpty() || plain.image() != null) {
+            plain.checkFaults();
+            devices = List.of(place(plain, top, 0));
+        } else {
+            int cacheBytes = Math.min(
+                    plain.cacheBytes(),
+                    recorded.size() == 1 ? Integer.MAX_VALUE : SHARED_CACHE_BYTES / recorded.size());
+            devices = IntStream.range(0, recorded.size())
+                    .mapToObj(id -> {
+                        DeviceSpec like = plain.like(top, recorded.get(id));
+                        return like.with(numbered(like.description(), id), cacheBytes);
+                    })
+                    .toList();
+        }
+        return new ControllerSpec(devices, (int) top.number("channel_overlap", 1, 255, Integer.MAX_VALUE));
+    }
+
+    private static List<DeviceSpec> listed(Section top) {
+        List<Value> items = top.require("devices").items();
+        if (items.isEmpty() || items.size() > DeviceDescription.MAX_DEVICES) {
+            throw top.require("devices").error("has " + items.size() + " items", "List 1 to 65,536 devices");
+        }
+        List<DeviceSpec> devices = new ArrayList<>();
+        Set<String> taken = new HashSet<>();
+        for (Value item : items) {
+            Section device = DeviceFiles.item(item, top);
+            for (String key : List.of("devices", "channel_overlap")) {
+                if (device.ownKeys().contains(key)) {
+                    throw device.require(key).error("belongs at the top of the file", "Move it there");
+                }
+            }
+            DeviceSpec spec = place(DeviceSpec.read(device), device, devices.size());
+            DeviceDescription placed = spec.description();
+            String address = placed.channel() + ":" + placed.targetId() + ":" + placed.lun();
+            if (!taken.add(address)) {
+                throw item.error("two devices are at " + address, "Give each its own channel, target or lun");
+            } else if (spec.image() != null
+                    && placed.kind() == DeviceKind.DISK
+                    && !taken.add(spec.image().toAbsolutePath().normalize().toString())) {
+                throw item.error("two disks have the same image", "Give each its own");
+            }
+            spec.checkFaults();
+            boolean named = device.ownKeys().contains("name") || items.size() == 1;
+            devices.add(named ? spec : spec.with(placed.withName(placed.name() + devices.size()), spec.cacheBytes()));
+        }
+        return devices;
+    }
+
+    /** A device that names only its target or LUN is on channel 0. One that names nothing has a channel of its own. */
+    private static DeviceSpec place(DeviceSpec spec, Section device, int id) {
+        DeviceDescription placed = numbered(spec.description(), id);
+        if (Stream.of("channel", "target", "lun")
+                .anyMatch(key -> device.get(key).isPresent())) {
+            placed = placed.at(
+                    (int) device.number("channel", 0, 255, 0),
+                    (int) device.number("target", 0, PortServices.ALL - 1, 0),
+                    (int) device.number("lun", 0, 7, 0));
+        }
+        return spec.with(placed, spec.cacheBytes());
+    }
+
+    private static DeviceDescription numbered(DeviceDescription device, int id) {
+        Map<String, String> attributes = new HashMap<>(device.attributes());
+        attributes.computeIfPresent("serial", (key, given) -> given.isEmpty() ? "IRB" + (100_001 + id) : given);
+        return device.withId(id).withAttributes(attributes).at(id & 0xFF, id >>> 8 & 0x7F, id >>> 15);
+    }
+}

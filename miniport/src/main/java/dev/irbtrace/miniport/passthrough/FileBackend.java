@@ -1,0 +1,231 @@
+package dev.irbtrace.miniport.passthrough;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.irbtrace.miniport.ActiveIrb;
+import dev.irbtrace.miniport.DeviceSettings;
+import dev.irbtrace.miniport.ata.Answer;
+import dev.irbtrace.miniport.ata.IdentifyData;
+import dev.irbtrace.miniport.ata.TrimCommand;
+import dev.irbtrace.miniport.storage.BlockDevice;
+import dev.irbtrace.miniport.storage.FileIo;
+import dev.irbtrace.miniport.storage.ImageFile;
+import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.AtaOpcode;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.Op;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** An image or a block device that answers as a plain ATA disk. */
+final class FileBackend implements Backend {
+    private static final int QUEUE_DEPTH = 64;
+    private static final int MAX_TRANSFER_BYTES = 32 << 20;
+
+    /** Copying more than this would hold the event loop up, even from memory. */
+    private static final int MAX_QUICK_BYTES = 1 << 20;
+
+    private static final int SCRATCH_BYTES = 1 << 20;
+
+    private final long sizeBytes;
+    private final DeviceDescription device;
+    private final ImageFile file;
+    private final @Nullable DirectFile direct;
+    private final boolean inMemory;
+    private final boolean mayBeCached;
+    private final Quickness quickness = new Quickness();
+
+    FileBackend(Path path, DeviceSettings settings) {
+        this.sizeBytes = ImageFile.sizeOf(path);
+        this.device = describe(path, sizeBytes, settings.allowWrites());
+        this.mayBeCached = Files.isRegularFile(path) && !settings.direct();
+        this.inMemory = mayBeCached && isInMemory(path);
+        this.file = ImageFile.open(path, settings.allowWrites());
+        try {
+            this.direct = settings.direct() ? new DirectFile(path, settings.allowWrites()) : null;
+        } catch (IOException | UnsupportedOperationException failure) {
+            try {
+                file.close();
+            } catch (IOException second) {
+                failure.addSuppressed(second);
+            }
+            throw new IrbtraceException(path + ": its file system refuses direct I/O", "Leave out --direct", failure);
+        }
+    }
+
+    @Override
+    public DeviceDescription device() {
+        return device;
+    }
+
+    @Override
+    public boolean isQuick(ActiveIrb irb) {
+        Op op = Addressing.op(irb);
+        if (op != Op.READ && op != Op.WRITE) {
+            return op == Op.FLUSH && inMemory;
+        }
+        return irb.dataTransferLength() <= MAX_QUICK_BYTES
+                && (inMemory || (quickness.isTrusted() && !Addressing.isFua(irb)));
+    }
+
+    @Override
+    public void took(ActiveIrb irb, long nanos) {
+        if (mayBeCached && !inMemory && irb.dataTransferLength() > 0 && !Addressing.isFua(irb)) {
+            quickness.observe(nanos, irb.dataTransferLength());
+        }
+    }
+
+    @Override
+    public void perform(ActiveIrb irb, @Nullable ByteBuffer data, Answer answer) throws IOException {
+        AtaOpcode opcode = requireNonNullElse(Addressing.ata(irb), AtaOpcode.NOP);
+        switch (opcode.op()) {
+            case READ, WRITE -> transfer(irb, opcode.op(), data, answer);
+            case FLUSH -> flush();
+            case TRIM -> trim(irb, answer);
+            case OTHER -> performOther(irb, opcode, answer);
+        }
+    }
+
+    @Override
+    public void prepareForPowerOff(Answer answer, boolean spinDown) throws IOException {
+        flush();
+    }
+
+    @Override
+    public void close() throws IOException {
+        try (file;
+                direct) {
+            flush();
+        }
+    }
+
+    private void performOther(ActiveIrb irb, AtaOpcode opcode, Answer answer) throws IOException {
+        switch (opcode) {
+            case IDENTIFY_DEVICE -> answer.reply(HexFormat.of().parseHex(device.identifyHex()));
+            case CHECK_POWER_MODE -> answer.count(0xFF);
+            case STANDBY_IMMEDIATE, STANDBY -> flush();
+            case IDLE_IMMEDIATE, IDLE, SET_MULTIPLE_MODE, RECALIBRATE -> {}
+            case READ_NATIVE_MAX_ADDRESS_EXT -> answer.lba(device.sectorCount() - 1);
+            case READ_VERIFY_SECTORS, READ_VERIFY_SECTORS_EXT -> {
+                if (answer.requireSectors(Addressing.lba(irb), Addressing.sectors(irb))) {
+                    read(
+                            Addressing.lba(irb) * device.logicalSectorBytes(),
+                            null,
+                            Addressing.sectors(irb) * device.logicalSectorBytes());
+                }
+            }
+            default -> answer.abort();
+        }
+    }
+
+    private void transfer(ActiveIrb irb, Op op, @Nullable ByteBuffer data, Answer answer) throws IOException {
+        long lba = Addressing.lba(irb);
+        long sectors = Addressing.sectors(irb);
+        if (!answer.requireSectors(lba, sectors)) {
+            return;
+        }
+        long offset = lba * device.logicalSectorBytes();
+        long lengthBytes = sectors * device.logicalSectorBytes();
+        answer.transferred(lengthBytes);
+        if (op == Op.READ) {
+            read(offset, data, Math.min(lengthBytes, answer.roomBytes()));
+        } else if (lengthBytes <= answer.broughtBytes()) {
+            write(offset, data, (int) lengthBytes);
+            if (Addressing.isFua(irb)) {
+                file.sync();
+            }
+        }
+    }
+
+    private void read(long offset, @Nullable ByteBuffer data, long lengthBytes) throws IOException {
+        if (data == null && lengthBytes > SCRATCH_BYTES) {
+            for (long done = 0; done < lengthBytes; done += SCRATCH_BYTES) {
+                read(offset + done, null, Math.min(SCRATCH_BYTES, lengthBytes - done));
+            }
+        } else if (direct == null || !direct.read(offset, data, (int) lengthBytes)) {
+            file.read(offset, data != null ? data : Bounce.of((int) lengthBytes), 0, (int) lengthBytes);
+        }
+    }
+
+    /** Without a buffer it writes zeroes, and never what an earlier read left in the scratch buffer. */
+    private void write(long offset, @Nullable ByteBuffer data, int lengthBytes) throws IOException {
+        if (direct != null && direct.write(offset, data, lengthBytes)) {
+            return;
+        }
+        // An image that ends inside a sector grows only if data would be lost otherwise.
+        int insideBytes = (int) Math.min(lengthBytes, sizeBytes - offset);
+        if (data != null) {
+            boolean fits = FileIo.isZero(data, insideBytes, lengthBytes - insideBytes)
+                    && (insideBytes == lengthBytes || !file.isLongerThan(sizeBytes));
+            file.write(offset, data, 0, fits ? insideBytes : lengthBytes);
+            return;
+        }
+        for (int done = 0; done < insideBytes; done += SCRATCH_BYTES) {
+            int stepBytes = Math.min(SCRATCH_BYTES, insideBytes - done);
+            ByteBuffer zeroes = Bounce.of(stepBytes);
+            FileIo.zero(zeroes, 0, stepBytes);
+            file.write(offset + done, zeroes, 0, stepBytes);
+        }
+    }
+
+    private void flush() throws IOException {
+        if (!device.has(DeviceDescription.READ_ONLY)) {
+            file.sync();
+        }
+    }
+
+    private void trim(ActiveIrb irb, Answer answer) throws IOException {
+        if (!device.has(DeviceDescription.TRIM)) {
+            answer.abort();
+            return;
+        }
+        for (TrimCommand.Range range : TrimCommand.ranges(irb, answer)) {
+            file.trim(range.lba() * device.logicalSectorBytes(), range.sectors() * device.logicalSectorBytes());
+        }
+    }
+
+    private static DeviceDescription describe(Path path, long sizeBytes, boolean writable) {
+        Optional<BlockDevice> block = BlockDevice.behind(path);
+        int logicalBytes = (int) attribute(block, "queue/logical_block_size", 512);
+        int features = DeviceDescription.LBA48
+                | DeviceDescription.FUA
+                | (writable ? 0 : DeviceDescription.READ_ONLY)
+                | (Files.isRegularFile(path) ? DeviceDescription.TRIM | DeviceDescription.ZEROES_AFTER_TRIM : 0)
+                | (attribute(block, "queue/discard_max_bytes", 0) > 0 ? DeviceDescription.TRIM : 0)
+                | (attribute(block, "queue/rotational", 0) > 0 ? DeviceDescription.ROTATIONAL : 0);
+        String name = String.valueOf(path.getFileName());
+        String model = block.map(each -> each.text("device/model"))
+                .filter(text -> !text.isEmpty())
+                .orElse("irbtrace file");
+        DeviceDescription device = DeviceDescription.disk(0, name)
+                .withSectorBytes(logicalBytes, (int) attribute(block, "queue/physical_block_size", logicalBytes))
+                .withSectorCount((sizeBytes + logicalBytes - 1) / logicalBytes)
+                .withQueueDepth(QUEUE_DEPTH)
+                .withMaxTransferBytes(MAX_TRANSFER_BYTES)
+                .withFeatures(features)
+                .withAttributes(Map.of("model", model, "serial", name, "firmware", "1.0"));
+        // The page cache is its write cache.
+        return device.withIdentifyHex(
+                IdentifyData.of(device).feature(82, 5, true).toHex());
+    }
+
+    private static long attribute(Optional<BlockDevice> block, String name, long otherwise) {
+        return block.map(each -> each.number(name, otherwise)).orElse(otherwise);
+    }
+
+    private static boolean isInMemory(Path path) {
+        try {
+            return Set.of("tmpfs", "ramfs").contains(Files.getFileStore(path).type());
+        } catch (IOException unknown) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,55 @@
+package dev.irbtrace.miniport.passthrough;
+
+import static dev.irbtrace.miniport.storage.Errno.EACCES;
+import static dev.irbtrace.miniport.storage.Errno.EBUSY;
+import static dev.irbtrace.miniport.storage.Errno.EDQUOT;
+import static dev.irbtrace.miniport.storage.Errno.EFBIG;
+import static dev.irbtrace.miniport.storage.Errno.EILSEQ;
+import static dev.irbtrace.miniport.storage.Errno.EINVAL;
+import static dev.irbtrace.miniport.storage.Errno.ENODATA;
+import static dev.irbtrace.miniport.storage.Errno.ENODEV;
+import static dev.irbtrace.miniport.storage.Errno.ENOLINK;
+import static dev.irbtrace.miniport.storage.Errno.ENOSPC;
+import static dev.irbtrace.miniport.storage.Errno.ENXIO;
+import static dev.irbtrace.miniport.storage.Errno.EPERM;
+import static dev.irbtrace.miniport.storage.Errno.EROFS;
+import static dev.irbtrace.miniport.storage.Errno.ETIMEDOUT;
+
+import dev.irbtrace.miniport.ActiveIrb;
+import dev.irbtrace.miniport.ata.Answer;
+import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.AtaRegisters;
+import dev.irbtrace.schema.ErrorClass;
+import dev.irbtrace.schema.IrbStatus;
+import dev.irbtrace.schema.Op;
+
+/** Gives a failed system call the ATA result that comes nearest. The IRB keeps the errno as well. */
+final class SystemErrors {
+    private SystemErrors() {}
+
+    static void translate(int errno, ActiveIrb irb, Answer answer) {
+        irb.errno(errno);
+        answer.transferred(0);
+        switch (errno) {
+            case EPERM, EACCES, EROFS, EINVAL -> answer.endWith(IrbStatus.INVALID_REQUEST);
+            case ENXIO, ENODEV -> answer.endWith(IrbStatus.SELECTION_TIMEOUT);
+            case EBUSY -> answer.endWith(IrbStatus.BUSY);
+            case ENOSPC, EDQUOT, EFBIG -> answer.deviceFault();
+            case ENOLINK, EILSEQ -> answer.fail(AtaRegisters.ERROR_ICRC | AtaRegisters.ERROR_ABRT);
+            case ETIMEDOUT -> {
+                answer.endWith(IrbStatus.BUS_RESET);
+                irb.errorClass(ErrorClass.TIMEOUT);
+            }
+            default -> {
+                if (errno == ENODATA || Addressing.op(irb) == Op.READ) {
+                    // The system does not say which of several sectors it was.
+                    answer.failAt(
+                            AtaRegisters.ERROR_UNC,
+                            Addressing.sectors(irb) == 1 ? Addressing.lba(irb) : Addressing.UNKNOWN);
+                } else {
+                    answer.abort();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Miniports over real things: image files and block devices, and Linux's SG_IO. */
+@NullMarked
+package dev.irbtrace.miniport.passthrough;
+
+import org.jspecify.annotations.NullMarked;

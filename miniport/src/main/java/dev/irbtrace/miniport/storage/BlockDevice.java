@@ -1,0 +1,100 @@
+package dev.irbtrace.miniport.storage;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * What Linux's sysfs says of a disk, a partition or a loop device.
+ *
+ * @param folder such as {@code /sys/devices/.../block/sda}
+ */
+public record BlockDevice(Path folder) {
+    private static final int TYPE_MASK = 0xF000, BLOCK = 0x6000, CHARACTER = 0x2000;
+
+    /** The block device behind a node such as /dev/sda or /dev/sg0, if sysfs knows one. */
+    public static Optional<BlockDevice> behind(Path node) {
+        int type = typeOf(node);
+        if (type != BLOCK && type != CHARACTER) {
+            return Optional.empty();
+        }
+        try {
+            long id = (Long) Files.getAttribute(node, "unix:rdev");
+            String number = (id >>> 8 & 0xFFF) + ":" + ((id & 0xFF) | (id >>> 12 & 0xFFF00));
+            return type == BLOCK
+                    ? Optional.of(
+                            new BlockDevice(Path.of("/sys/dev/block", number).toRealPath()))
+                    : children(Path.of("/sys/dev/char", number, "device/block")).stream()
+                            .findFirst()
+                            .map(BlockDevice::new);
+        } catch (IOException noSysfs) {
+            return Optional.empty();
+        }
+    }
+
+    public static boolean isBlockNode(Path node) {
+        return typeOf(node) == BLOCK;
+    }
+
+    public String name() {
+        return folder.getFileName().toString();
+    }
+
+    public boolean isPartition() {
+        return Files.exists(folder.resolve("partition"));
+    }
+
+    /** An attribute of the whole disk, such as {@code queue/rotational}, or "" if there is none. */
+    public String text(String attribute) {
+        return read((isPartition() ? folder.resolve("..") : folder).resolve(attribute));
+    }
+
+    public long number(String attribute, long otherwise) {
+        String text = text(attribute);
+        return text.matches("\\d{1,18}") ? Long.parseLong(text) : otherwise;
+    }
+
+    /** Itself, its partitions, and whatever is built on them, such as logical volumes. */
+    Stream<BlockDevice> withDependants() {
+        Stream<BlockDevice> partitions =
+                children(folder).stream().map(BlockDevice::new).filter(BlockDevice::isPartition);
+        Stream<BlockDevice> holders =
+                children(folder.resolve("holders")).stream().map(BlockDevice::new);
+        return Stream.concat(Stream.of(this), Stream.concat(partitions, holders).flatMap(BlockDevice::withDependants));
+    }
+
+    /** As {@code 8:0}. */
+    String majorAndMinor() {
+        return read(folder.resolve("dev"));
+    }
+
+    static List<Path> children(Path folder) {
+        try (Stream<Path> entries = Files.list(folder)) {
+            return entries.toList();
+        } catch (IOException absent) {
+            return List.of();
+        }
+    }
+
+    /** The text of a file of sysfs or procfs, or "". */
+    static String read(Path file) {
+        try {
+            return new String(Files.readAllBytes(file), UTF_8).strip();
+        } catch (IOException absent) {
+            return "";
+        }
+    }
+
+    private static int typeOf(Path node) {
+        try {
+            return (Integer) Files.getAttribute(node, "unix:mode") & TYPE_MASK;
+        } catch (IOException | UnsupportedOperationException | IllegalArgumentException notUnix) {
+            return 0;
+        }
+    }
+}

@@ -1,0 +1,89 @@
+package dev.irbtrace.miniport.storage;
+
+import com.sun.jna.LastErrorException;
+import com.sun.jna.Library;
+import com.sun.jna.Native;
+import com.sun.jna.NativeLong;
+import com.sun.jna.Platform;
+import com.sun.jna.Pointer;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/** A Linux file descriptor, for the few calls that the JDK lacks. JNA is loaded when the first one is opened. */
+public final class Descriptor implements Closeable {
+    public static final int READ_ONLY = 0, READ_WRITE = 0x2, EXCLUSIVE = 0x80, NON_BLOCKING = 0x800;
+
+    private static final int CLOSE_ON_EXEC = 0x80000;
+    private static final int PUNCH_HOLE_KEEPING_SIZE = 0x3;
+    private static final int BLKDISCARD = 0x1277;
+
+    /** The part of libc that is used. */
+    interface Libc extends Library {
+        int open(String path, int flags) throws LastErrorException;
+
+        int close(int descriptor);
+
+        int ioctl(int descriptor, NativeLong request, Pointer argument) throws LastErrorException;
+
+        int ioctl(int descriptor, NativeLong request, long[] argument) throws LastErrorException;
+
+        int fallocate(int descriptor, int mode, long offset, long length);
+
+        String strerror(int errno);
+    }
+
+    private final Libc libc;
+    private final int number;
+
+    private Descriptor(Libc libc, int number) {
+        this.libc = libc;
+        this.number = number;
+    }
+
+    public static Descriptor open(Path path, int flags) throws IOException {
+        Libc libc = loadLibc();
+        try {
+            return new Descriptor(libc, libc.open(path.toString(), flags | CLOSE_ON_EXEC));
+        } catch (LastErrorException failure) {
+            throw new IOException(libc.strerror(failure.getErrorCode()), failure);
+        }
+    }
+
+    public void ioctl(int request, Pointer argument) throws IOException {
+        try {
+            libc.ioctl(number, new NativeLong(request), argument);
+        } catch (LastErrorException failure) {
+            throw new IOException(libc.strerror(failure.getErrorCode()), failure);
+        }
+    }
+
+    /** Returns false if the file system cannot. */
+    boolean punchHole(long offset, long lengthBytes) {
+        return libc.fallocate(number, PUNCH_HOLE_KEEPING_SIZE, offset, lengthBytes) == 0;
+    }
+
+    void discardBlocks(long offset, long lengthBytes) throws IOException {
+        try {
+            libc.ioctl(number, new NativeLong(BLKDISCARD), new long[] {offset, lengthBytes});
+        } catch (LastErrorException failure) {
+            throw new IOException(libc.strerror(failure.getErrorCode()), failure);
+        }
+    }
+
+    @Override
+    public void close() {
+        libc.close(number);
+    }
+
+    private static Libc loadLibc() throws IOException {
+        try {
+            if (!Platform.isLinux() || !Platform.is64Bit()) {
+                throw new IOException("this needs 64-bit Linux");
+            }
+            return Native.load(Platform.C_LIBRARY_NAME, Libc.class);
+        } catch (LinkageError failure) {
+            throw new IOException("JNA does not load: " + failure.getMessage(), failure);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+package dev.irbtrace.miniport.storage;
+
+import dev.irbtrace.schema.IrbtraceException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+import org.jspecify.annotations.Nullable;
+
+/** What the devices of one controller share: an unlinked sparse file for their data, and a budget of heap. */
+public final class Scratch implements Closeable {
+    /** The file is handed out in pieces of this size, which take no space until they are written. */
+    static final int CHUNK_BYTES = 1 << 26;
+
+    private static final int WORST_BYTES_PER_EXTENT = 48;
+
+    private long extentsLeft;
+    private long chunkCount;
+    private @Nullable FileChannel file;
+
+    /** Extents may take a quarter of the heap. */
+    public Scratch() {
+        this(Runtime.getRuntime().maxMemory() / 4 / WORST_BYTES_PER_EXTENT);
+    }
+
+    Scratch(long maxExtents) {
+        extentsLeft = maxExtents;
+    }
+
+    boolean hasRoomForExtents() {
+        return extentsLeft > 0;
+    }
+
+    void chargeExtents(long count) {
+        extentsLeft -= count;
+    }
+
+    /** The position of a fresh chunk. */
+    long allocateChunk() {
+        return chunkCount++ * CHUNK_BYTES;
+    }
+
+    FileChannel file() throws IOException {
+        if (file == null) {
+            // On Unix this option unlinks at once, so not even a kill leaves the file behind.
+            file = FileChannel.open(
+                    Files.createTempFile("irbtrace-disk", null),
+                    StandardOpenOption.READ,
+                    StandardOpenOption.WRITE,
+                    StandardOpenOption.DELETE_ON_CLOSE);
+        }
+        return file;
+    }
+
+    @Override
+    public void close() {
+        try {
+            if (file != null) {
+                file.close();
+            }
+        } catch (IOException failure) {
+            throw IrbtraceException.io("the emulated disks' temporary file", "close", failure);
+        }
+    }
+}

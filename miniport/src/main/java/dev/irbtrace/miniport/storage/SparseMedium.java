@@ -1,0 +1,109 @@
+package dev.irbtrace.miniport.storage;
+
+import static dev.irbtrace.miniport.data.SectorPattern.NONE;
+import static dev.irbtrace.miniport.data.SectorPattern.UNIT_BYTES;
+import static dev.irbtrace.miniport.storage.Scratch.CHUNK_BYTES;
+
+import dev.irbtrace.miniport.data.SectorPattern;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
+/**
+ * A medium that lasts as long as the process. Real data goes to the scratch file. Over it lie extents of
+ * {@link SectorPattern} keys and of zeroes, which need no data at all.
+ */
+public final class SparseMedium implements Medium {
+    private final Scratch scratch;
+    private final ExtentMap overlay = new ExtentMap();
+
+    /** For each range that has a chunk, what to add to an offset to get its position in the scratch file. */
+    private final ExtentMap chunks = new ExtentMap();
+
+    public SparseMedium(Scratch scratch) {
+        this.scratch = scratch;
+    }
+
+    @Override
+    public void read(long offset, ByteBuffer data, int index, int lengthBytes) throws IOException {
+        long end = offset + lengthBytes;
+        for (long at = offset, next; at < end; at = next) {
+            int into = index + (int) (at - offset);
+            boolean found = overlay.find(at, end);
+            if (!found || overlay.start() > at) {
+                next = readStored(at, found ? overlay.start() : end, data, into);
+                continue;
+            }
+            next = Math.min(end, overlay.end());
+            if (overlay.value() == NONE) {
+                FileIo.zero(data, into, (int) (next - at));
+            } else {
+                SectorPattern.fill(data, into, (int) (next - at), at, overlay.value());
+            }
+        }
+    }
+
+    @Override
+    public void write(long offset, ByteBuffer data, int index, int lengthBytes) throws IOException {
+        for (int from = 0, to; from < lengthBytes; from = to) {
+            long key = SectorPattern.recognise(data, index + from, offset + from);
+            to = from + UNIT_BYTES;
+            while (to < lengthBytes && SectorPattern.recognise(data, index + to, offset + to) == key) {
+                to += UNIT_BYTES;
+            }
+            long extentsBefore = overlay.size();
+            if (key != NONE && scratch.hasRoomForExtents()) {
+                overlay.put(offset + from, offset + to, key);
+            } else if (FileIo.isZero(data, index + from, to - from)) {
+                zero(offset + from, offset + to);
+            } else {
+                store(offset + from, offset + to, data, index + from);
+            }
+            scratch.chargeExtents(overlay.size() - extentsBefore);
+        }
+    }
+
+    @Override
+    public void discard(long offset, long lengthBytes) {
+        long extentsBefore = overlay.size();
+        zero(offset, offset + lengthBytes);
+        scratch.chargeExtents(overlay.size() - extentsBefore);
+    }
+
+    /** The scratch file is its owner's to close. */
+    @Override
+    public void close() {}
+
+    private void zero(long start, long end) {
+        if (chunks.find(start, end)) {
+            overlay.put(start, end, NONE);
+        } else {
+            overlay.remove(start, end);
+        }
+    }
+
+    /** Reads up to {@code end} or the edge of a chunk, and returns how far it got. */
+    private long readStored(long start, long end, ByteBuffer data, int index) throws IOException {
+        boolean found = chunks.find(start, end);
+        if (found && chunks.start() <= start) {
+            long reached = Math.min(end, chunks.end());
+            FileIo.read(scratch.file(), start + chunks.value(), data, index, (int) (reached - start));
+            return reached;
+        }
+        long reached = found ? chunks.start() : end;
+        FileIo.zero(data, index, (int) (reached - start));
+        return reached;
+    }
+
+    private void store(long start, long end, ByteBuffer data, int index) throws IOException {
+        for (long at = start, next; at < end; at = next) {
+            if (!chunks.find(at, at + 1)) {
+                long chunkStart = at - at % CHUNK_BYTES;
+                chunks.put(chunkStart, chunkStart + CHUNK_BYTES, scratch.allocateChunk() - chunkStart);
+                chunks.find(at, at + 1);
+            }
+            next = Math.min(end, chunks.end());
+            FileIo.write(scratch.file(), at + chunks.value(), data, index + (int) (at - start), (int) (next - at));
+        }
+        overlay.remove(start, end);
+    }
+}

@@ -1,0 +1,166 @@
+package dev.irbtrace.miniport.timing;
+
+import dev.irbtrace.miniport.config.Section;
+import dev.irbtrace.schema.Op;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
+
+/** One arm over platters that turn with the clock, with faster outer zones, look-ahead and a write-back cache. */
+final class HddModel implements TimingModel {
+    static final List<String> KEYS = List.of(
+            "overhead",
+            "jitter",
+            "link_rate",
+            "track_seek",
+            "full_seek",
+            "zones",
+            "outer_rate",
+            "inner_rate",
+            "look_ahead",
+            "write_backlog");
+
+    private static final int DEFAULT_RPM = 7200;
+
+    /** The share of a random access that a cached write costs, once the cache has sorted it among the others. */
+    private static final double SORTED_SHARE = 0.35;
+
+    private record Parameters(
+            long overheadNanos,
+            Jitter jitter,
+            double linkNanosPerByte,
+            long turnNanos,
+            long trackSeekNanos,
+            long fullSeekNanos,
+            int zones,
+            double outerNanosPerByte,
+            double innerNanosPerByte,
+            long lookAheadBytes,
+            long backlogNanos) {}
+
+    private final Parameters given;
+    private final SplittableRandom random;
+    private final double sizeBytes;
+    private final double startAngle;
+    private long headOffset;
+
+    // The look-ahead: from this time the heads have been reading on from that offset.
+    private long streamOffset = -1;
+    private long streamNanos;
+
+    private long lastWriteEnd;
+    private long cacheEmptyNanos;
+
+    private HddModel(Parameters given, long sizeBytes, SplittableRandom random) {
+        this.given = given;
+        this.random = random;
+        this.sizeBytes = (double) Math.max(1, sizeBytes);
+        this.startAngle = random.nextDouble();
+    }
+
+    static Timing.Factory read(Section timing, int rpm) {
+        Parameters given = new Parameters(
+                timing.require("overhead").nanos(),
+                Jitter.read(timing),
+                timing.require("link_rate").nanosPerByte(),
+                TimeUnit.MINUTES.toNanos(1) / (rpm > 0 ? rpm : DEFAULT_RPM),
+                timing.require("track_seek").nanos(),
+                timing.require("full_seek").nanos(),
+                (int) timing.require("zones").number(1, 1000),
+                timing.require("outer_rate").nanosPerByte(),
+                timing.require("inner_rate").nanosPerByte(),
+                timing.require("look_ahead").bytes(0, 1 << 30),
+                timing.require("write_backlog").nanos());
+        return (sizeBytes, random) -> new HddModel(given, sizeBytes, random);
+    }
+
+    @Override
+    public boolean needsHeads(Job job) {
+        return job.op() == Op.READ || (job.op() == Op.WRITE && !job.mayUseCache());
+    }
+
+    @Override
+    public long positioningNanos(Job job, long nowNanos) {
+        if (continuesStream(job)) {
+            return 0;
+        }
+        long seekNanos = seekNanos(headOffset, job.offsetBytes());
+        double trackBytes = given.turnNanos / nanosPerByte(job.offsetBytes());
+        double turns = job.offsetBytes() / trackBytes + startAngle - (double) (nowNanos + seekNanos) / given.turnNanos;
+        return seekNanos + (long) ((turns - Math.floor(turns)) * given.turnNanos);
+    }
+
+    @Override
+    public long start(Job job, long nowNanos) {
+        long overheadNanos = given.jitter.apply(given.overheadNanos, random);
+        if (needsHeads(job)) {
+            long accessNanos = continuesStream(job) ? readAhead(job, nowNanos) : access(job, nowNanos);
+            // Write-back waits while the heads serve the host.
+            cacheEmptyNanos += cacheEmptyNanos > nowNanos ? accessNanos : 0;
+            return overheadNanos + accessNanos;
+        } else if (job.op() == Op.WRITE) {
+            return overheadNanos + cacheWrite(job, nowNanos);
+        }
+        return overheadNanos + (job.op() == Op.FLUSH ? Math.max(0, cacheEmptyNanos - nowNanos) : 0);
+    }
+
+    private boolean continuesStream(Job job) {
+        long aheadBytes = job.offsetBytes() - streamOffset;
+        return job.op() == Op.READ
+                && job.mayUseCache()
+                && streamOffset >= 0
+                && aheadBytes >= 0
+                && aheadBytes < given.lookAheadBytes;
+    }
+
+    private long access(Job job, long nowNanos) {
+        long accessNanos = positioningNanos(job, nowNanos) + mediaNanos(job.offsetBytes(), job.lengthBytes());
+        headOffset = job.offsetBytes() + job.lengthBytes();
+        streamOffset = job.op() == Op.READ ? headOffset : -1;
+        streamNanos = nowNanos + accessNanos;
+        return accessNanos;
+    }
+
+    private long readAhead(Job job, long nowNanos) {
+        headOffset = job.offsetBytes() + job.lengthBytes();
+        // The heads stopped when the look-ahead buffer was full.
+        long earliestNanos = nowNanos - mediaNanos(streamOffset, given.lookAheadBytes);
+        streamNanos = Math.max(streamNanos, earliestNanos) + mediaNanos(streamOffset, headOffset - streamOffset);
+        streamOffset = headOffset;
+        return Math.max(streamNanos - nowNanos, linkNanos(job));
+    }
+
+    private long cacheWrite(Job job, long nowNanos) {
+        long reachNanos = job.offsetBytes() == lastWriteEnd
+                ? 0
+                : (long) ((seekNanos(lastWriteEnd, job.offsetBytes()) + given.turnNanos / 2.0) * SORTED_SHARE);
+        lastWriteEnd = job.offsetBytes() + job.lengthBytes();
+        cacheEmptyNanos =
+                Math.max(cacheEmptyNanos, nowNanos) + reachNanos + mediaNanos(job.offsetBytes(), job.lengthBytes());
+        return Math.max(linkNanos(job), cacheEmptyNanos - given.backlogNanos - nowNanos);
+    }
+
+    /** The arm speeds up and slows down, so a seek grows with the root of its distance. */
+    private long seekNanos(long fromOffset, long toOffset) {
+        double distance = (double) Math.abs(toOffset - fromOffset);
+        if (distance * nanosPerByte(toOffset) < given.turnNanos) {
+            return 0;
+        }
+        double stroke = Math.sqrt(Math.min(1, distance / sizeBytes));
+        return given.trackSeekNanos + (long) ((given.fullSeekNanos - given.trackSeekNanos) * stroke);
+    }
+
+    private long linkNanos(Job job) {
+        return (long) (job.lengthBytes() * given.linkNanosPerByte);
+    }
+
+    private long mediaNanos(long offset, long lengthBytes) {
+        return (long) (lengthBytes * nanosPerByte(offset));
+    }
+
+    private double nanosPerByte(long offset) {
+        int zone = (int) Math.min(given.zones - 1, offset / sizeBytes * given.zones);
+        double inwards = (double) zone / Math.max(1, given.zones - 1);
+        return given.outerNanosPerByte + (given.innerNanosPerByte - given.outerNanosPerByte) * inwards;
+    }
+}
