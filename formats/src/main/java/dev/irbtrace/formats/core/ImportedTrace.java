@@ -43,6 +43,12 @@ public final class ImportedTrace<E extends Event> implements TraceSource {
         spare = format.newEvent();
     }
 
+    /** Starts the trace now, with the devices that are known, and not at the first event. */
+    public void beginAt(long zeroNanos, TraceListener listener) {
+        timeline.deliverTo(listener);
+        timeline.beginAt(zeroNanos);
+    }
+
     @Override
     public boolean poll(TraceListener listener) {
         timeline.deliverTo(listener);

@@ -14,6 +14,7 @@ import dev.irbtrace.schema.Traits;
 import dev.irbtrace.text.Units;
 import java.util.Map;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -209,6 +210,11 @@ public final class Timeline {
         }
         nowNanos = timeNanos - zeroNanos;
         return 0;
+    }
+
+    void beginAt(long timeNanos) {
+        advanceTo(timeNanos);
+        IntStream.range(0, devices.size()).forEach(id -> devices.announce(id, listener));
     }
 
     private void begin() {
