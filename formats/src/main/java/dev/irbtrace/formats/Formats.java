@@ -10,6 +10,7 @@ import dev.irbtrace.formats.input.Input;
 import dev.irbtrace.formats.input.Sample;
 import dev.irbtrace.formats.libata.LibataFormat;
 import dev.irbtrace.formats.log.LogFormat;
+import dev.irbtrace.formats.table.AttemptsFormat;
 import dev.irbtrace.formats.table.TableFormat;
 import dev.irbtrace.formats.table.VscsiFormat;
 import dev.irbtrace.schema.IrbtraceException;
@@ -26,6 +27,7 @@ final class Formats {
             List.of(BlockFormat.BLKTRACE),
             List.of(new FioLogFormat(), new VscsiFormat()),
             List.of(BlockFormat.BLKPARSE, new LibataFormat(), LogFormat.KERNEL_LOG, LogFormat.SMARTCTL),
+            List.of(new AttemptsFormat()),
             TableFormat.PUBLISHED,
             List.of(TableFormat.CSV));
 
