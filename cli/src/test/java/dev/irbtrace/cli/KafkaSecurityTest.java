@@ -87,6 +87,10 @@ class KafkaSecurityTest {
 
         assertThat(Cli.run("traces", uri("secure"), "--kafka-config", config).succeeded())
                 .contains("10  complete");
+        Path store = folder.resolve("store");
+        assertThat(Cli.run("ingest", uri("secure"), "--store", store, "--kafka-config", config)
+                        .succeeded())
+                .contains("Added 10 attempts");
         MemoryTrace stored = MemoryTrace.of(
                 KafkaTraces.open(uri("secure"), KafkaSettings.defaults().withClientProperties(config), warning -> {}));
         assertThat(stored.events().toString()).doesNotContain(SECRET);

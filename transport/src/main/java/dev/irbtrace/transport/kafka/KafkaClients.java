@@ -104,13 +104,13 @@ public final class KafkaClients {
                 topics.isEmpty() ? "The broker has none yet" : "The broker has " + KafkaFailures.someOf(topics));
     }
 
-    /** A producer that retries in order and without duplicates for as long as it is open. */
+    /** A producer that retries in order and without duplicates until its delivery timeout, by default 2 minutes. */
     KafkaProducer<byte[], byte[]> producer() {
         Map<String, Object> config = config(PRODUCER_DEFAULTS);
         config.keySet().removeAll(Set.of("transactional.id", "retries", "max.in.flight.requests.per.connection"));
         config.put("acks", "all");
         config.put("enable.idempotence", true);
-        config.put("delivery.timeout.ms", Integer.MAX_VALUE);
+
         return connect(() -> new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer()));
     }
 
