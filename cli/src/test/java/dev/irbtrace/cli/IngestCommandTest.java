@@ -1,0 +1,153 @@
+package dev.irbtrace.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.irbtrace.analytics.segment.Folders;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.TraceSink;
+import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.schema.codec.BatchEncoder;
+import dev.irbtrace.testing.Environment;
+import dev.irbtrace.testing.MemoryTrace;
+import dev.irbtrace.testing.TraceBuilder;
+import dev.irbtrace.transport.Rotation;
+import dev.irbtrace.transport.TraceFiles;
+import dev.irbtrace.transport.batch.EncodedBatch;
+import dev.irbtrace.transport.kafka.BatchRecords;
+import dev.irbtrace.transport.kafka.KafkaAddress;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.RecordsToDelete;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class IngestCommandTest {
+    private static final String COUNTS =
+            "SELECT trace_id, count(*), count(latency_ns), complete FROM attempts JOIN traces USING (trace_id) GROUP BY ALL ORDER BY ALL";
+
+    @TempDir
+    Path folder;
+
+    @Test
+    void filesPipesAndImportsAreAddedOnce() throws IOException {
+        Path file = folder.resolve("a.avro");
+        TraceFiles.createWhole(file, false, trace("a", 100).source()::readAll);
+        Path log = Files.writeString(
+                folder.resolve("job.iolog"),
+                "fio version 3 iolog\n0 f add\n1 f open\n2 f read 0 4096\n3 f write 4096 512\n");
+
+        assertThat(Cli.run("ingest", file, log, "--store", store()).succeeded())
+                .startsWith("Added 102 attempts of 2 traces");
+        assertThat(Cli.run("ingest", file, log, "--store", store()).succeeded()).startsWith("Nothing new");
+        assertThat(Cli.runWithInput(Files.readAllBytes(file), "ingest", "-", "--store", store())
+                        .succeeded())
+                .startsWith("Nothing new");
+        assertThat(query(List.of(store() + "?trace=a"), COUNTS)).containsExactly("a,100,100,true");
+    }
+
+    @Test
+    void rotatedFilesGivenOneByOneMakeOneCompleteTrace() {
+        Path rotated = folder.resolve("rotated");
+        try (TraceSink sink = TraceFiles.rotate(
+                rotated, false, new Rotation(64 << 10, Rotation.NO_LIMIT, Rotation.NO_LIMIT, Rotation.NO_LIMIT))) {
+            trace("r", 40_000).source().readAll(sink);
+        }
+        List<String> files = Folders.list(rotated).stream()
+                .map(Path::toString)
+                .filter(name -> name.endsWith(".avro"))
+                .sorted(Comparator.reverseOrder())
+                .toList();
+        files.forEach(file -> Cli.run("ingest", file, "--store", store()).succeeded());
+
+        assertThat(files).hasSizeGreaterThan(1);
+        assertThat(query(files, COUNTS)).containsExactly("r,40000,40000,true");
+        assertThat(query(List.of(store()), COUNTS)).containsExactly("r,40000,40000,true");
+    }
+
+    @Test
+    void anUndecodableRecordIsSetAsideAndExpiredOffsetsAreAGap() throws Exception {
+        String uri = SharedBroker.newTopic();
+        String topic = KafkaAddress.parse(uri).topic();
+        List<byte[]> records = records(trace("k", 100));
+        send(topic, records.subList(0, 1));
+        Cli.run("ingest", uri, "--store", store()).succeeded();
+        byte[] cutShort = Arrays.copyOf(records.get(2), records.get(2).length - 9);
+        send(topic, List.of(records.get(1), "junk".getBytes(UTF_8), cutShort));
+        send(topic, records.subList(2, records.size()));
+        try (Admin admin = Admin.create(Map.<String, Object>of("bootstrap.servers", SharedBroker.bootstrapServers()))) {
+            admin.deleteRecords(Map.of(new TopicPartition(topic, 0), RecordsToDelete.beforeOffset(2)))
+                    .all()
+                    .get();
+        }
+
+        Environment.Result result = Cli.run("ingest", uri, "--store", store());
+
+        assertThat(result.succeeded()).contains("set 2 records aside");
+        assertThat(result.err())
+                .contains("no longer has offset 1", "offset 2 of partition 0", "offset 3 of partition 0");
+        assertThat(Path.of(store(), "rejected", topic, "0-3.bin")).hasBinaryContent(cutShort);
+        assertThat(query(List.of(store()), "SELECT complete, events_lost, (SELECT count(*) FROM attempts) FROM traces"))
+                .containsExactly("false,50,75");
+        assertThat(Cli.run("ingest", uri, "--store", store()).succeeded())
+                .isEqualTo("Nothing new for " + store() + "." + System.lineSeparator());
+    }
+
+    private String store() {
+        return folder.resolve("store").toString();
+    }
+
+    private static MemoryTrace trace(String traceId, int requestCount) {
+        TraceBuilder trace = new TraceBuilder(TraceStart.of(traceId, "capture"), DeviceDescription.disk(0, "disk"));
+        Random random = new Random(1);
+        for (long i = 0; i < requestCount; i++) {
+            trace.read(10 * i, random.nextInt(1 << 30), 8).ok(10 * i + 25);
+        }
+        return trace.build();
+    }
+
+    /** Fifty events to a record. */
+    private static List<byte[]> records(MemoryTrace trace) {
+        List<byte[]> records = new ArrayList<>();
+        BatchEncoder encoder = new BatchEncoder(
+                (header, bytes, length) -> records.add(BatchRecords.encode(new EncodedBatch(bytes, 0, length))));
+        TraceSource source = trace.source();
+        for (int count = 1; source.poll(encoder); count++) {
+            if (count % 50 == 0) {
+                encoder.flush();
+            }
+        }
+        encoder.flush();
+        return records;
+    }
+
+    private static void send(String topic, List<byte[]> records) throws Exception {
+        Map<String, Object> settings = Map.of("bootstrap.servers", SharedBroker.bootstrapServers());
+        try (KafkaProducer<byte[], byte[]> producer =
+                new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer())) {
+            for (byte[] record : records) {
+                producer.send(new ProducerRecord<>(topic, 0, null, record)).get();
+            }
+        }
+    }
+
+    private static List<String> query(List<String> sources, String sql) {
+        List<Object> arguments = new ArrayList<>(List.of("sql"));
+        arguments.addAll(sources);
+        arguments.addAll(List.of(sql, "--format", "csv"));
+        return Cli.run(arguments.toArray()).succeeded().lines().skip(1).toList();
+    }
+}
