@@ -132,6 +132,7 @@ final class CoreTables {
                     .append(device.attributes().get("model"))
                     .append(device.attributes().get("serial"))
                     .append(device.attributes().get("firmware"))
+                    .append(device.has(DeviceDescription.ZEROES_AFTER_TRIM))
                     .endRow();
         }
     }

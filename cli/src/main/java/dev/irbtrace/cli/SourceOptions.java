@@ -1,7 +1,6 @@
 package dev.irbtrace.cli;
 
 import dev.irbtrace.analytics.TraceDatabase;
-import dev.irbtrace.analytics.store.Store;
 import dev.irbtrace.schema.IrbtraceException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -42,11 +41,10 @@ final class SourceOptions {
         }
     }
 
-    /** Adds one source. A store may be written {@code DIR?trace=ID}, as a topic may. */
-    void load(String source, TraceDatabase database, Console console) {
-        String[] parts = source.split("\\?trace=", 2);
-        if (!KafkaOptions.isTopic(source) && Store.isStore(path(parts[0]))) {
-            database.load(Store.open(path(parts[0])), parts.length > 1 ? parts[1] : null);
+    private void load(String source, TraceDatabase database, Console console) {
+        StoreAddress address = StoreAddress.parse(source);
+        if (address != null) {
+            database.load(address.store(), address.traceId());
         } else {
             input.readAll(source, kafka, console, database::newListener);
         }

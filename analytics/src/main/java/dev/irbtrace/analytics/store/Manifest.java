@@ -1,5 +1,6 @@
 package dev.irbtrace.analytics.store;
 
+import dev.irbtrace.analytics.json.JsonObject;
 import dev.irbtrace.analytics.segment.Segment;
 import dev.irbtrace.analytics.segment.TraceFacts;
 import dev.irbtrace.schema.Coverage;

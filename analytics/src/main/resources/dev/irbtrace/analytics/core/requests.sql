@@ -20,17 +20,19 @@ SELECT trace_id,             -- the recording
        gave_up,              -- whether the host is known to have given up on it
        queued_ns,            -- how long its first attempt waited in the port
        original_request_id,  -- in a replay, the recorded request
+       original_pass,        -- in a replay that loops, how many passes came before
+       digest,               -- CRC-32C of the data of its last attempt, if the trace keeps digests
        day                   -- the UTC date of submit_ns
 FROM (
     SELECT trace_id, device, request_id, op, lba, sectors, bytes, submit_ns, complete_ns, latency_ns,
            1::BIGINT AS attempts, outcome, false AS recovered, command, error_class, error_lba, internal, gave_up,
-           queued_ns, original_request_id, day
+           queued_ns, original_request_id, original_pass, digest, day
     FROM stored.singles
     UNION ALL
     SELECT trace_id, device, request_id, op, lba, sectors, bytes, submit_ns, complete_ns, complete_ns - submit_ns,
            attempts, outcome,
            CASE WHEN outcome = 'ok' THEN error_class IS NOT NULL WHEN gave_up OR coverage <> 'failures' THEN false END,
-           command, error_class, error_lba, internal, gave_up, queued_ns, original_request_id, day
+           command, error_class, error_lba, internal, gave_up, queued_ns, original_request_id, original_pass, digest, day
     FROM (
         SELECT trace_id, device, request_id,
                arg_min_null(op, irb_id) AS op,
@@ -48,6 +50,8 @@ FROM (
                bool_or(gave_up) AS gave_up,
                arg_min_null(queued_ns, irb_id) AS queued_ns,
                arg_min_null(original_request_id, irb_id) AS original_request_id,
+               arg_min_null(original_pass, irb_id) AS original_pass,
+               arg_max_null(digest, irb_id) AS digest,
                min(day) AS day
         FROM stored.irregular
         GROUP BY trace_id, device, request_id

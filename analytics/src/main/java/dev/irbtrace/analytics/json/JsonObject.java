@@ -1,4 +1,4 @@
-package dev.irbtrace.analytics.store;
+package dev.irbtrace.analytics.json;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -21,12 +21,12 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** A JSON object of the store, read with Jackson's parser alone: its data binding takes too long to start. */
-record JsonObject(Map<String, Object> members) {
+/** A small JSON object. It is read with Jackson's parser alone: its data binding takes too long to start. */
+public record JsonObject(Map<String, Object> members) {
     private static final JsonFactory JSON = new JsonFactory();
 
     /** Reads a file and converts it. A member that is missing or of the wrong type is reported as damage. */
-    static <T> T read(Path file, Function<JsonObject, T> conversion) {
+    public static <T> T read(Path file, Function<JsonObject, T> conversion) {
         try (JsonParser parser = JSON.createParser(Files.readAllBytes(file))) {
             parser.nextToken();
             return conversion.apply(as(JsonObject.class, readValue(parser), "the content"));
@@ -40,55 +40,54 @@ record JsonObject(Map<String, Object> members) {
         }
     }
 
-    JsonObject() {
+    public JsonObject() {
         this(new LinkedHashMap<>());
     }
 
-    /** Takes numbers, strings, objects, maps and collections. Null is left out. */
-    JsonObject with(String name, @Nullable Object value) {
+    /** Takes numbers, booleans, strings, objects, maps and collections. Null is left out. */
+    public JsonObject with(String name, @Nullable Object value) {
         if (value != null) {
             members.put(name, value);
         }
         return this;
     }
 
-    boolean has(String name) {
+    public boolean has(String name) {
         return members.containsKey(name);
     }
 
-    long number(String name) {
+    public long number(String name) {
         return as(Long.class, members.get(name), name);
     }
 
-    int smallNumber(String name) {
+    public int smallNumber(String name) {
         return Math.toIntExact(number(name));
     }
 
-    String text(String name) {
+    public String text(String name) {
         return as(String.class, members.get(name), name);
     }
 
-    @Nullable
-    String optionalText(String name) {
+    public @Nullable String optionalText(String name) {
         return has(name) ? text(name) : null;
     }
 
-    JsonObject object(String name) {
+    public JsonObject object(String name) {
         return as(JsonObject.class, members.get(name), name);
     }
 
-    <T> List<T> list(String name, Class<T> type) {
+    public <T> List<T> list(String name, Class<T> type) {
         List<?> items = as(List.class, members.get(name), name);
         return items.stream().map(item -> as(type, item, "an item of " + name)).toList();
     }
 
-    Map<String, String> texts(String name) {
+    public Map<String, String> texts(String name) {
         JsonObject object = object(name);
         return object.members.keySet().stream().collect(Collectors.toMap(key -> key, object::text));
     }
 
     /** One line of JSON. */
-    byte[] toBytes() {
+    public byte[] toBytes() {
         return (format(this) + "\n").getBytes(UTF_8);
     }
 
@@ -102,7 +101,7 @@ record JsonObject(Map<String, Object> members) {
         } else if (value instanceof Collection<?> items) {
             return items.stream().map(JsonObject::format).collect(Collectors.joining(", ", "[", "]"));
         }
-        return value instanceof Number ? value.toString() : Escapes.json(value.toString());
+        return value instanceof Number || value instanceof Boolean ? value.toString() : Escapes.json(value.toString());
     }
 
     private static @Nullable Object readValue(JsonParser parser) throws IOException {

@@ -1,0 +1,174 @@
+package dev.irbtrace.analytics.diff;
+
+import dev.irbtrace.analytics.TraceDatabase;
+import dev.irbtrace.analytics.diff.DiffReport.Check;
+import dev.irbtrace.analytics.diff.DiffReport.Latency;
+import dev.irbtrace.analytics.diff.DiffReport.Verdict;
+import dev.irbtrace.analytics.segment.DuckDb;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.text.Units;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+
+/** Compares two traces of a database, and decides which of their differences are regressions. */
+public final class Diff {
+    /** The normal quantile for a one-sided level of 0.001. */
+    private static final double CRITICAL_Z = 3.09;
+
+    private final Sql sql;
+    private final DiffSettings settings;
+    private final Origin baseline;
+    private final Origin candidate;
+    private final Pairing pairing;
+    private final Map<Change, Long> counts = new EnumMap<>(Change.class);
+    private final Set<Change> regressions = EnumSet.noneOf(Change.class);
+
+    private Diff(Sql sql, Side baseline, Side candidate, DiffSettings settings) throws SQLException {
+        this.sql = sql;
+        this.settings = settings;
+        this.baseline = Origin.of(baseline, sql);
+        this.candidate = Origin.of(candidate, sql);
+        this.pairing = Pairing.of(this.baseline, this.candidate);
+    }
+
+    /** It leaves its working tables behind, so a database serves for one diff. */
+    public static DiffReport of(TraceDatabase database, Side baseline, Side candidate, DiffSettings settings) {
+        try {
+            Sql sql = new Sql(database.connection());
+            // Keeping rows in order costs memory, and every query here that needs an order names it.
+            sql.run("SET preserve_insertion_order = false");
+            return new Diff(sql, baseline, candidate, settings).compare();
+        } catch (SQLException failure) {
+            throw DuckDb.failure("compare the traces", failure);
+        }
+    }
+
+    private DiffReport compare() throws SQLException {
+        pairing.apply(baseline, candidate, sql);
+        DataComparison data = DataComparison.of(sql, baseline, candidate, settings);
+        List<Latency> latencies = LatencyComparison.compare(sql, pairing, settings);
+        long pairedCount = sql.count("pairs WHERE b_id IS NOT NULL AND c_id IS NOT NULL");
+        for (Change change : Change.values()) {
+            counts.put(change, sql.count(change.rows()));
+        }
+        for (Change change : found(any -> true)) {
+            if (!settings.ignored().contains(change.aspect) && (settings.exact() || isForTheWorse(change))) {
+                regressions.add(change);
+            }
+        }
+        List<Check> checks = new ArrayList<>();
+        for (Aspect aspect : Aspect.values()) {
+            checks.add(
+                    aspect == Aspect.LATENCY
+                            ? LatencyComparison.summarise(latencies)
+                            : check(aspect, pairedCount, data));
+        }
+        List<Change> diverging =
+                regressions.isEmpty() ? found(change -> change.aspect != Aspect.REQUESTS) : List.copyOf(regressions);
+        DiffReport report = new DiffReport(
+                baseline.side(),
+                candidate.side(),
+                pairing.description,
+                pairedCount,
+                checks,
+                latencies,
+                new Examples(sql).firstInContext(diverging),
+                warnings(data));
+        if (pairedCount == 0
+                && !report.isRegression()
+                && latencies.stream().allMatch(each -> each.verdict() == Verdict.SKIPPED)) {
+            throw new IrbtraceException(
+                    baseline.side().name() + " and " + candidate.side().name()
+                            + " have no request in common and too few latencies to compare",
+                    "Compare a trace with its replay, two replays of one trace, or two captures of one workload");
+        }
+        return report;
+    }
+
+    private boolean isForTheWorse(Change change) throws SQLException {
+        return switch (change) {
+            case NOW_FAILS, OTHER_CLASS, OTHER_DATA -> true;
+            case EXTRA, NOW_SUCCEEDS, FEWER_RETRIES, FAILS_WHERE_UNKNOWN -> false;
+            // A replay may leave requests out on purpose, but then it still ends in good order.
+            case MISSING -> baseline.isComplete() && !candidate.isComplete();
+            case NEVER_ENDS -> candidate.showsHangs();
+            // Which requests these are is chance. It tells only that there were none before.
+            case NEW_BYSTANDER -> sql.count("baseline_failures") == 0;
+            case UNPAIRED_FAILURE -> baseline.showsEnds() && sql.count("baseline WHERE outcome = 'error'") == 0;
+            // Another driver or an importer words the same failure in its own way.
+            case OTHER_REGISTERS, OTHER_SENSE -> Objects.equals(baseline.source(), candidate.source());
+            case MORE_RETRIES -> outweighs(count(Change.MORE_RETRIES), count(Change.FEWER_RETRIES));
+        };
+    }
+
+    /** A sign test. Faults that strike at random move retries in both directions; a new fault only adds some. */
+    private static boolean outweighs(long more, long fewer) {
+        return fewer == 0 || more - fewer - 1 > CRITICAL_Z * Math.sqrt((double) more + fewer);
+    }
+
+    private Check check(Aspect aspect, long pairedCount, DataComparison data) throws SQLException {
+        List<Change> changes = found(change -> change.aspect == aspect);
+        if (changes.isEmpty()) {
+            return unchanged(aspect, pairedCount, data);
+        }
+        Map<String, Long> byName = new LinkedHashMap<>();
+        changes.forEach(change -> byName.put(change.name().toLowerCase(Locale.ROOT), count(change)));
+        String summary = changes.stream()
+                .map(change -> Units.plural(count(change), "request") + " " + change.phrase)
+                .collect(Collectors.joining(", "));
+        List<Change> worse = changes.stream().filter(regressions::contains).toList();
+        Verdict verdict = worse.isEmpty() ? Verdict.CHANGED : Verdict.REGRESSION;
+        return new Check(aspect, verdict, summary, byName, new Examples(sql).first(worse.isEmpty() ? changes : worse));
+    }
+
+    private Check unchanged(Aspect aspect, long pairedCount, DataComparison data) {
+        Verdict verdict = Verdict.OK;
+        String summary = "no change";
+        if (aspect == Aspect.DATA) {
+            verdict = data.equalCount() == 0 ? Verdict.SKIPPED : Verdict.OK;
+            summary = data.summary();
+        } else if (aspect == Aspect.REQUESTS) {
+            summary = "the same on both sides";
+        } else if (pairedCount == 0 || !baseline.showsEnds() || !candidate.showsEnds()) {
+            verdict = Verdict.SKIPPED;
+            summary = pairedCount == 0 ? "no requests are paired" : "one side does not show how requests ended";
+        }
+        return new Check(aspect, verdict, summary, Map.of(), List.of());
+    }
+
+    private List<String> warnings(DataComparison data) {
+        List<String> warnings = new ArrayList<>();
+        for (Origin origin : List.of(baseline, candidate)) {
+            if (!origin.isComplete()) {
+                warnings.add(origin.side().name() + " is incomplete: it was cut off or has lost events");
+            }
+        }
+        if (data.unexaminedCount() > 0) {
+            warnings.add(
+                    Units.plural(data.unexaminedCount(), "more read") + " with other data could not be looked into");
+        }
+        return warnings;
+    }
+
+    private List<Change> found(Predicate<Change> wanted) {
+        return Arrays.stream(Change.values())
+                .filter(change -> count(change) > 0)
+                .filter(wanted)
+                .toList();
+    }
+
+    private long count(Change change) {
+        return counts.getOrDefault(change, 0L);
+    }
+}

@@ -1,0 +1,118 @@
+package dev.irbtrace.analytics.diff;
+
+import dev.irbtrace.analytics.diff.DiffReport.Check;
+import dev.irbtrace.analytics.diff.DiffReport.Latency;
+import dev.irbtrace.analytics.diff.DiffReport.Pair;
+import dev.irbtrace.analytics.diff.DiffReport.Verdict;
+import dev.irbtrace.text.Escapes;
+import dev.irbtrace.text.Units;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.StringJoiner;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** A report for a terminal. The verdict comes last, where a CI log shows it. */
+final class DiffText {
+    private DiffText() {}
+
+    static String of(DiffReport report) {
+        List<String> sections = new ArrayList<>();
+        sections.add(table(
+                "ll",
+                List.of(
+                        List.of("baseline", describe(report.baseline())),
+                        List.of("candidate", describe(report.candidate())),
+                        List.of("paired", Units.plural(report.pairedCount(), "request") + ", " + report.pairing()))));
+        if (!report.latencies().isEmpty()) {
+            sections.add(latencies(report.latencies()));
+        }
+        if (!report.divergence().isEmpty()) {
+            sections.add("First divergence\n" + pairs(report.divergence()));
+        }
+        sections.add(table(
+                "lll",
+                report.checks().stream()
+                        .map(check -> List.of(check.aspect().toString(), word(check.verdict()), check.summary()))
+                        .toList()));
+        StringBuilder end = new StringBuilder();
+        report.warnings().forEach(warning -> end.append("Note: " + Escapes.terminal(warning) + ".\n"));
+        String failed = report.checks().stream()
+                .filter(check -> check.verdict() == Verdict.REGRESSION)
+                .map(Check::aspect)
+                .map(Aspect::toString)
+                .collect(Collectors.joining(", "));
+        sections.add(end + (failed.isEmpty() ? "No regression.\n" : "REGRESSION in " + failed + ".\n"));
+        return String.join("\n", sections);
+    }
+
+    static String latencies(List<Latency> latencies) {
+        List<List<String>> rows = new ArrayList<>();
+        rows.add(List.of("device", "op", "samples", "", "baseline", "candidate", "change", "limit", ""));
+        for (Latency each : latencies) {
+            rows.add(List.of(
+                    each.device(),
+                    each.op(),
+                    Units.formatCount(Math.min(each.baselineCount(), each.candidateCount())),
+                    each.percentileName(),
+                    Units.formatNanos(each.baselineNanos()),
+                    Units.formatNanos(each.candidateNanos()),
+                    each.change(),
+                    "+" + Threshold.format(each.maxIncreasePercent()) + "%",
+                    each.verdict().compareTo(Verdict.OK) > 0 ? word(each.verdict()) : each.remark()));
+        }
+        return table("llrlrrrrl", rows);
+    }
+
+    static String pairs(List<Pair> pairs) {
+        List<List<String>> rows = new ArrayList<>();
+        rows.add(List.of("", "request", "device", "op", "lba", "sectors", "baseline", "candidate"));
+        for (Pair pair : pairs) {
+            rows.add(List.of(
+                    pair.differs() ? ">" : "",
+                    number(pair.baselineId() != null ? pair.baselineId() : pair.candidateId()),
+                    pair.device(),
+                    pair.op(),
+                    number(pair.lba()),
+                    number(pair.sectors()),
+                    pair.baseline(),
+                    pair.candidate()));
+        }
+        return table("lrllrrll", rows);
+    }
+
+    private static String describe(Side side) {
+        return side.name() + " (trace " + side.traceId() + ")";
+    }
+
+    private static String word(Verdict verdict) {
+        return verdict == Verdict.REGRESSION ? verdict.name() : verdict.label();
+    }
+
+    private static String number(@Nullable Long value) {
+        return value == null ? "" : value.toString();
+    }
+
+    /** The alignments have an {@code l} or an {@code r} for each column. */
+    private static String table(String alignments, List<List<String>> cells) {
+        List<List<String>> rows = cells.stream()
+                .map(row -> row.stream().map(Escapes::terminal).toList())
+                .toList();
+        int[] widths = new int[alignments.length()];
+        for (List<String> row : rows) {
+            Arrays.setAll(
+                    widths, column -> Math.max(widths[column], row.get(column).length()));
+        }
+        StringBuilder text = new StringBuilder();
+        for (List<String> row : rows) {
+            StringJoiner line = new StringJoiner("  ");
+            for (int column = 0; column < widths.length; column++) {
+                String padding = " ".repeat(widths[column] - row.get(column).length());
+                line.add(alignments.charAt(column) == 'r' ? padding + row.get(column) : row.get(column) + padding);
+            }
+            text.append(line.toString().stripTrailing()).append('\n');
+        }
+        return text.toString();
+    }
+}

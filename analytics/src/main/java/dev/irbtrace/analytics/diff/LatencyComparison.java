@@ -1,0 +1,131 @@
+package dev.irbtrace.analytics.diff;
+
+import dev.irbtrace.analytics.diff.DiffReport.Check;
+import dev.irbtrace.analytics.diff.DiffReport.Latency;
+import dev.irbtrace.analytics.diff.DiffReport.Verdict;
+import dev.irbtrace.text.Units;
+import java.math.BigDecimal;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/**
+ * Compares percentiles. One counts as slower only if it has grown past its threshold and chance cannot explain that.
+ *
+ * <p>The test asks whether more of the candidate's requests than of the baseline's take longer than the baseline's
+ * percentile. That assumes nothing about the shape of either distribution. Latencies near one another are not
+ * independent, so the error comes from the spread between blocks of consecutive requests (batch means).
+ */
+final class LatencyComparison {
+    /** On each side, and on each side of the percentile. */
+    private static final int MIN_SAMPLES = 10;
+
+    /** Student's t for a one-sided level of 0.001 with 20 blocks, the fewest there are. */
+    private static final double CRITICAL_T = 3.58;
+
+    private LatencyComparison() {}
+
+    static List<Latency> compare(Sql sql, Pairing pairing, DiffSettings settings) throws SQLException {
+        List<Double> percentiles = settings.thresholds().stream()
+                .map(Threshold::percentile)
+                .distinct()
+                .sorted()
+                .toList();
+        boolean byContent = pairing == Pairing.CONTENT;
+        sql.runFile(
+                "latency.sql",
+                Map.of(
+                        "unpaired_count", String.valueOf(byContent),
+                        "candidate_position", byContent ? "c_id" : "b_id",
+                        "fractions",
+                                percentiles.stream()
+                                        .map(each -> BigDecimal.valueOf(each)
+                                                .movePointLeft(2)
+                                                .toPlainString())
+                                        .toList()
+                                        .toString()));
+        List<Latency> latencies = new ArrayList<>();
+        sql.forEach(
+                "FROM latency_comparison JOIN baseline_devices USING (device_id) ORDER BY device_id, op, percentile_index",
+                row -> {
+                    Optional<Threshold> threshold = Threshold.find(
+                            settings.thresholds(),
+                            row.getString("op"),
+                            percentiles.get(row.getInt("percentile_index") - 1));
+                    if (threshold.isPresent()) {
+                        latencies.add(judge(row, threshold.get(), settings));
+                    }
+                });
+        return latencies;
+    }
+
+    static Check summarise(List<Latency> latencies) {
+        Verdict verdict = latencies.stream()
+                .map(Latency::verdict)
+                .max(Comparator.naturalOrder())
+                .orElse(Verdict.SKIPPED);
+        boolean severalDevices =
+                latencies.stream().map(Latency::device).distinct().count() > 1;
+        List<String> slower = latencies.stream()
+                .filter(each -> each.verdict().compareTo(Verdict.OK) > 0)
+                .map(each -> (severalDevices ? each.device() + " " : "") + each.op() + " " + each.percentileName() + " "
+                        + each.change())
+                .toList();
+        String summary =
+                switch (verdict) {
+                    case SKIPPED ->
+                        latencies.isEmpty() ? "no operation has latencies on both sides" : "too few samples";
+                    case OK -> "no percentile is beyond doubt past its threshold";
+                    default ->
+                        slower.stream().limit(3).collect(Collectors.joining(", "))
+                                + (slower.size() > 3 ? " and " + (slower.size() - 3) + " more" : "");
+                };
+        return new Check(Aspect.LATENCY, verdict, summary, Map.of(), List.of());
+    }
+
+    private static Latency judge(ResultSet row, Threshold threshold, DiffSettings settings) throws SQLException {
+        long baselineNanos = row.getLong("b_ns");
+        long candidateNanos = row.getLong("c_ns");
+        long sampleCount = Math.min(row.getLong("b_count"), row.getLong("c_count"));
+        double increaseNanos = (double) candidateNanos - baselineNanos;
+        double tailPercent = Math.min(threshold.percentile(), 100 - threshold.percentile());
+        Verdict verdict = Verdict.OK;
+        String remark = "";
+        if (Math.round(sampleCount * tailPercent) < 100L * MIN_SAMPLES) {
+            verdict = Verdict.SKIPPED;
+            remark = "too few samples";
+        } else if (100 * increaseNanos > threshold.maxIncreasePercent() * baselineNanos) {
+            if (increaseNanos < settings.minIncreaseNanos()) {
+                remark = "under " + Units.formatNanos(settings.minIncreaseNanos());
+            } else if (!isSignificant(
+                    row.getDouble("excess"), row.getDouble("excess_squares"), row.getInt("block_count"), sampleCount)) {
+                remark = "within noise";
+            } else {
+                verdict = settings.ignored().contains(Aspect.LATENCY) ? Verdict.CHANGED : Verdict.REGRESSION;
+            }
+        }
+        return new Latency(
+                row.getString("device"),
+                row.getString("op"),
+                threshold.percentile(),
+                row.getLong("b_count"),
+                row.getLong("c_count"),
+                baselineNanos,
+                candidateNanos,
+                threshold.maxIncreasePercent(),
+                verdict,
+                remark);
+    }
+
+    private static boolean isSignificant(double excess, double excessSquares, int blockCount, long sampleCount) {
+        double betweenBlocks = (excessSquares - excess * excess / blockCount) * blockCount / (blockCount - 1);
+        // Blocks may agree by luck. A count of requests is never surer than its own square root.
+        double ofCounting = excess / sampleCount;
+        return excess > 0 && excess > CRITICAL_T * Math.sqrt(Math.max(betweenBlocks, ofCounting));
+    }
+}

@@ -1,0 +1,51 @@
+package dev.irbtrace.analytics.diff;
+
+import dev.irbtrace.text.Escapes;
+import java.sql.SQLException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a side's trace came about.
+ *
+ * @param startsBlank whether its devices held only zeros at the start
+ */
+record Origin(
+        Side side,
+        @Nullable String source,
+        @Nullable String replayOf,
+        boolean isComplete,
+        String coverage,
+        boolean startsBlank,
+        List<String> deviceNames) {
+
+    static Origin of(Side side, Sql sql) throws SQLException {
+        String where = " WHERE trace_id = " + Escapes.sql(side.loadedId());
+        List<String> deviceNames =
+                sql.list("SELECT device FROM devices" + where + " ORDER BY device", row -> row.getString(1));
+        return sql.list(
+                        "SELECT source, replay_of, complete, coverage, attributes['content'] FROM traces" + where,
+                        row -> new Origin(
+                                side,
+                                row.getString(1),
+                                row.getString(2),
+                                row.getBoolean(3),
+                                row.getString(4),
+                                "blank".equals(row.getString(5)),
+                                deviceNames))
+                .get(0);
+    }
+
+    boolean replays(Origin other) {
+        return other.side.traceId().equals(replayOf);
+    }
+
+    boolean showsEnds() {
+        return !coverage.equals("submissions");
+    }
+
+    /** Whether a request with no end really had none. A kernel trace simply stops while some are in flight. */
+    boolean showsHangs() {
+        return isComplete && ("replay".equals(source) || "capture".equals(source));
+    }
+}

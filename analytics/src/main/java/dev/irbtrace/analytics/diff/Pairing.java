@@ -1,0 +1,64 @@
+package dev.irbtrace.analytics.diff;
+
+import dev.irbtrace.text.Escapes;
+import java.sql.SQLException;
+import java.util.Map;
+
+/** How a request of the baseline finds its partner in the candidate. */
+enum Pairing {
+    SAME_TRACE("by request id: both are the same trace", false, false),
+    REPLAY("by request: the candidate replays the baseline", false, true),
+    RECORDING("by request: the baseline replays the candidate", true, false),
+    TWO_REPLAYS("by request: both replay the same trace", true, true),
+    /** The nth request for something pairs with the other side's nth request for the same. */
+    CONTENT("by device, operation, address and order", false, false);
+
+    private static final String BY_UNIT = "unit AS key_1, pass::BIGINT AS key_2";
+    private static final String BY_CONTENT =
+            "hash(device_rank, op, CASE WHEN op = 'other' THEN command END, lba, sectors) AS key_1,"
+                    + " row_number() OVER (PARTITION BY key_1 ORDER BY request_id) AS key_2";
+
+    final String description;
+    private final boolean baselineNamesOrigins;
+    private final boolean candidateNamesOrigins;
+
+    Pairing(String description, boolean baselineNamesOrigins, boolean candidateNamesOrigins) {
+        this.description = description;
+        this.baselineNamesOrigins = baselineNamesOrigins;
+        this.candidateNamesOrigins = candidateNamesOrigins;
+    }
+
+    static Pairing of(Origin baseline, Origin candidate) {
+        if (baseline.replayOf() != null && baseline.replayOf().equals(candidate.replayOf())) {
+            return TWO_REPLAYS;
+        } else if (candidate.replays(baseline)) {
+            return REPLAY;
+        } else if (baseline.replays(candidate)) {
+            return RECORDING;
+        }
+        return baseline.side().traceId().equals(candidate.side().traceId()) ? SAME_TRACE : CONTENT;
+    }
+
+    /** Creates the tables {@code baseline}, {@code candidate}, {@code pairs} and {@code changes}. */
+    void apply(Origin baseline, Origin candidate, Sql sql) throws SQLException {
+        String deviceOrder = baseline.deviceNames().equals(candidate.deviceNames()) ? "device" : "device_id";
+        sql.runFile("types.sql", Map.of());
+        prepare("baseline", baseline, baselineNamesOrigins, deviceOrder, sql);
+        prepare("candidate", candidate, candidateNamesOrigins, deviceOrder, sql);
+        sql.runFile("pairs.sql", Map.of("candidate_has_ends", String.valueOf(candidate.showsEnds())));
+    }
+
+    private void prepare(String table, Origin origin, boolean byOrigin, String deviceOrder, Sql sql)
+            throws SQLException {
+        sql.runFile(
+                "side.sql",
+                Map.of(
+                        "side", table,
+                        "trace", Escapes.sql(origin.side().loadedId()),
+                        "device_order", deviceOrder,
+                        "units", byOrigin ? "replayed_requests" : "requests",
+                        "unit", byOrigin ? "original_request_id" : "request_id",
+                        "pass", byOrigin ? "original_pass" : "0",
+                        "key", this == CONTENT ? BY_CONTENT : BY_UNIT));
+    }
+}

@@ -1,0 +1,45 @@
+-- The latencies of requests that ended ok: one row for each request of each side. Percentiles are taken for each
+-- operation on each device, under the id that the baseline has for the device.
+CREATE TEMP VIEW samples AS
+SELECT false AS is_candidate, b_device AS device_id, op, b_id AS position, b_latency_ns AS latency_ns
+FROM pairs WHERE b_outcome = 'ok' AND b_latency_ns IS NOT NULL AND (${unpaired_count} OR c_outcome = 'ok')
+UNION ALL
+SELECT true, coalesce(b_device, matching.device_id), op, ${candidate_position}, c_latency_ns
+FROM pairs
+LEFT JOIN (SELECT b.device_id, c.device_id AS c_device
+           FROM baseline_devices AS b JOIN candidate_devices AS c USING (device_rank)) AS matching USING (c_device)
+WHERE c_outcome = 'ok' AND c_latency_ns IS NOT NULL AND (${unpaired_count} OR b_outcome = 'ok');
+
+CREATE TEMP TABLE side_quantiles AS
+SELECT is_candidate, device_id, op, count(*) AS sample_count, min(position) AS first, max(position) AS last,
+       quantile_disc(latency_ns, ${fractions}) AS quantiles_ns
+FROM samples
+GROUP BY ALL;
+
+-- For each group and percentile: by how much the candidate's share of requests above the baseline's percentile exceeds
+-- the baseline's own. Each side is cut into blocks of consecutive requests, and the excess is taken block by block,
+-- so that its spread shows how much one stall or one phase of the workload can move it.
+CREATE TEMP VIEW latency_comparison AS
+WITH groups AS (
+    SELECT device_id, op, b.sample_count AS b_count, c.sample_count AS c_count, b.quantiles_ns AS b_quantiles_ns,
+           c.quantiles_ns AS c_quantiles_ns, b.first AS b_first, b.last AS b_last, c.first AS c_first, c.last AS c_last,
+           least(greatest(sqrt(least(b.sample_count, c.sample_count)), 20), 400)::INTEGER AS block_count
+    FROM side_quantiles AS b JOIN side_quantiles AS c USING (device_id, op)
+    WHERE NOT b.is_candidate AND c.is_candidate
+), limits AS (
+    SELECT * EXCLUDE (b_quantiles_ns, c_quantiles_ns), generate_subscripts(b_quantiles_ns, 1) AS percentile_index,
+           unnest(b_quantiles_ns) AS b_ns, unnest(c_quantiles_ns) AS c_ns
+    FROM groups
+), blocks AS (
+    SELECT device_id, op, percentile_index,
+           floor(block_count * CASE WHEN is_candidate THEN (position::DOUBLE - c_first) / (c_last::DOUBLE - c_first + 1)
+                                    ELSE (position::DOUBLE - b_first) / (b_last::DOUBLE - b_first + 1) END) AS block,
+           sum(CASE WHEN is_candidate THEN 1 / c_count ELSE -1 / b_count END) AS excess
+    FROM samples JOIN limits USING (device_id, op)
+    WHERE latency_ns > b_ns
+    GROUP BY ALL
+)
+SELECT device_id, op, percentile_index, b_count, c_count, b_ns, c_ns, block_count,
+       coalesce(sum(excess), 0) AS excess, coalesce(sum(excess * excess), 0) AS excess_squares
+FROM limits LEFT JOIN blocks USING (device_id, op, percentile_index)
+GROUP BY ALL;
