@@ -3,7 +3,7 @@ package dev.irbtrace.transport;
 /**
  * When a trace moves on to its next file, and how many old files stay. {@link #NO_LIMIT} turns a limit off.
  *
- * @param fileBytes a file is closed once it has this size, which it may pass by the last two blocks
+ * @param fileBytes a file is closed once it has this size, which it may pass by up to three blocks
  * @param fileNanos a file is closed at the first event after it has been open this long
  * @param keepFiles the oldest files are deleted until this many are left, the open one included
  * @param keepBytes the oldest files are deleted until the closed ones take no more than this

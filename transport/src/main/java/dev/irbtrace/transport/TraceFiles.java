@@ -2,6 +2,8 @@ package dev.irbtrace.transport;
 
 import dev.irbtrace.schema.TraceSink;
 import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.transport.batch.BackgroundOutput;
+import dev.irbtrace.transport.batch.BatchOutput;
 import dev.irbtrace.transport.batch.DecodingSource;
 import dev.irbtrace.transport.batch.EncodingSink;
 import dev.irbtrace.transport.file.FileBatches;
@@ -28,22 +30,22 @@ public final class TraceFiles {
      * nothing but the start and devices leaves no file and replaces none.
      */
     public static TraceSink create(Path file, boolean replace) {
-        return new EncodingSink(FileOutput.create(file, replace).cleaningUpOnExit());
+        return sink(FileOutput.create(file, replace).cleaningUpOnExit());
     }
 
     /** Writes a trace file that appears only if {@code writer} returns normally without having flushed. */
     public static void createWhole(Path file, boolean replace, Consumer<TraceSink> writer) {
-        new EncodingSink(FileOutput.create(file, replace).cleaningUpOnExit()).writeOrAbandon(writer);
+        sink(FileOutput.create(file, replace).cleaningUpOnExit()).writeOrAbandon(writer);
     }
 
     /** Starts a trace as a folder of numbered files, each of which begins with the start and the devices. */
     public static TraceSink rotate(Path folder, boolean replace, Rotation rotation) {
-        return new EncodingSink(RotatingOutput.create(folder, replace, rotation, System::nanoTime));
+        return sink(RotatingOutput.create(folder, replace, rotation, System::nanoTime));
     }
 
     /** Writes to a stream, which is flushed but not closed. Messages call it {@code name}. */
     public static TraceSink write(OutputStream out, String name) {
-        return new EncodingSink(new StreamOutput(out, name));
+        return sink(new StreamOutput(out, name));
     }
 
     /** Reads a trace file, or the {@code .avro} files of a folder as one trace. */
@@ -64,5 +66,9 @@ public final class TraceFiles {
     /** Whether a file that begins with {@code head}, four bytes or more, is an Avro container file. */
     public static boolean isTrace(byte[] head) {
         return FileBatches.startsWithMagic(head);
+    }
+
+    private static EncodingSink sink(BatchOutput output) {
+        return new EncodingSink(new BackgroundOutput(output));
     }
 }

@@ -41,6 +41,16 @@ class RotationTest {
     }
 
     @Test
+    void aWriterThatNeverFlushesRotatesBySizeToo() throws IOException {
+        try (TraceSink sink = TraceFiles.rotate(folder, false, new Rotation(20_000, NO_LIMIT, NO_LIMIT, NO_LIMIT))) {
+            Samples.reads("t", 60_000).source().readAll(sink);
+        }
+        assertThat(Samples.names(folder)).hasSizeGreaterThan(2);
+        assertThat(Samples.lbas(read(folder))).isEqualTo(Samples.range(0, 60_000));
+        assertThat(warnings).isEmpty();
+    }
+
+    @Test
     void eachFileHasTheStartAndTheDevices() {
         Samples.writeInBlocks(trace, TraceFiles.rotate(folder, false, EVERY_BLOCK));
 

@@ -25,6 +25,8 @@ import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TraceFilesTest {
     private final List<String> warnings = new ArrayList<>();
@@ -140,8 +142,9 @@ class TraceFilesTest {
         assertThat(warnings).isEmpty();
     }
 
-    @Test
-    void aFullDiskIsNamedAndNothingIsWrittenAfterIt() {
+    @ParameterizedTest
+    @ValueSource(ints = {30, 5_000, 30_000})
+    void aFullDiskIsNamedAndNothingIsWrittenAfterIt(int reads) {
         AtomicInteger writes = new AtomicInteger();
         OutputStream full = new OutputStream() {
             @Override
@@ -156,7 +159,11 @@ class TraceFilesTest {
             }
         };
 
-        assertThatThrownBy(() -> Samples.writeInBlocks(Samples.reads("t", 30), TraceFiles.write(full, "t.avro")))
+        assertThatThrownBy(() -> {
+                    try (TraceSink sink = TraceFiles.write(full, "t.avro")) {
+                        Samples.reads("t", reads).source().readAll(sink);
+                    }
+                })
                 .hasMessageStartingWith("t.avro: cannot write: No space left on device. Free some space")
                 .hasNoSuppressedExceptions();
         assertThat(writes).hasValue(1);

@@ -7,6 +7,9 @@ public interface BatchOutput extends BatchEncoder.BatchConsumer {
     /** Makes the batches so far last. {@code hasContent} says whether they hold more than the start and devices. */
     void flush(boolean hasContent);
 
+    /** Returns once every batch so far has been written, and throws if one could not be. */
+    default void awaitWrites() {}
+
     /** Whether the time has come for a part that can be read without the earlier ones. */
     default boolean isPartDue() {
         return false;

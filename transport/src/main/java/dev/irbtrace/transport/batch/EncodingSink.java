@@ -38,6 +38,7 @@ public class EncodingSink implements TraceSink {
             writer.accept(this);
             if (hasContent && !closed) {
                 encoder.flush();
+                guarded(output::awaitWrites);
             }
             close();
         } finally {

@@ -11,7 +11,7 @@ import java.util.zip.Deflater;
 final class ContainerWriter implements AutoCloseable {
     private final OutputStream out;
     private final byte[] sync = new byte[Container.SYNC_BYTES];
-    private final Deflater deflater = new Deflater(Deflater.BEST_SPEED, /* nowrap= */ true);
+    private Deflater deflater = new Deflater(Deflater.BEST_SPEED, /* nowrap= */ true);
     private final AvroOutput block = new AvroOutput();
     private byte[] deflated = new byte[0];
     private long writtenBytes;
@@ -26,6 +26,12 @@ final class ContainerWriter implements AutoCloseable {
     /** The size of the header and the whole blocks so far. */
     long writtenBytes() {
         return writtenBytes;
+    }
+
+    /** From now on blocks are valid deflate streams that compress nothing, and cost next to no time. */
+    void skipCompression() {
+        deflater.end();
+        deflater = new Deflater(Deflater.NO_COMPRESSION, /* nowrap= */ true);
     }
 
     void write(byte[] batch, int length) throws IOException {

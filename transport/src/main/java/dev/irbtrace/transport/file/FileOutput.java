@@ -64,6 +64,11 @@ public final class FileOutput implements BatchOutput {
         return this;
     }
 
+    /** For a file that will be gone in a moment. */
+    public void skipCompression() {
+        writer.skipCompression();
+    }
+
     public long writtenBytes() {
         return writer.writtenBytes();
     }

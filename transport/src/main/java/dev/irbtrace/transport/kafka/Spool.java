@@ -234,6 +234,10 @@ final class Spool {
             throw IrbtraceException.io(folder, "write", failure);
         }
         output = FileOutput.create(ownRun.segmentFile(++segmentCount), false);
+        // Compressing is worth its time only once the broker falls behind.
+        if (bytes + MAX_SEGMENT_BYTES <= Math.min(limitBytes / 16, 4 * MAX_SEGMENT_BYTES)) {
+            output.skipCompression();
+        }
         return output;
     }
 
