@@ -1,10 +1,13 @@
 package dev.irbtrace.miniport;
 
+import dev.irbtrace.miniport.ata.Controller;
 import dev.irbtrace.miniport.config.DeviceFiles;
 import dev.irbtrace.miniport.emulated.EmulatedMiniport;
 import dev.irbtrace.miniport.passthrough.PassthroughMiniport;
 import dev.irbtrace.schema.IrbtraceException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Opens a DEVICE as the command line names it: a profile, a device file, {@code file:PATH} or {@code sg:PATH}. */
 public final class Devices {
@@ -18,15 +21,36 @@ public final class Devices {
      * @throws IrbtraceException if the device cannot be opened or its file is wrong
      */
     public static Miniport open(String device, DeviceSettings settings) {
-        if (device.startsWith(FILE)) {
-            return PassthroughMiniport.overFile(pathAfter(FILE, device), settings);
+        return openController(device, settings);
+    }
+
+    /** Opens each with its own settings, as one miniport whose device ids and channels run on from one to the next. */
+    public static Miniport openAll(List<String> devices, List<DeviceSettings> settings) {
+        if (devices.isEmpty() || devices.size() != settings.size()) {
+            throw new IllegalArgumentException("give one device or more, and settings for each");
         }
-        return new EmulatedMiniport(DeviceFiles.load(device), settings);
+        List<Controller> parts = new ArrayList<>();
+        try {
+            devices.forEach(device -> parts.add(openController(device, settings.get(parts.size()))));
+        } catch (IrbtraceException failure) {
+            new CombinedMiniport(parts).close();
+            throw failure;
+        }
+        return parts.size() == 1 ? parts.get(0) : new CombinedMiniport(parts);
     }
 
     /** Whether it can run on a virtual clock. Nothing is opened. */
     public static boolean isEmulated(String device) {
         return !device.startsWith(FILE) && !device.startsWith(SG);
+    }
+
+    private static Controller openController(String device, DeviceSettings settings) {
+        if (device.startsWith(FILE)) {
+            return PassthroughMiniport.overFile(pathAfter(FILE, device), settings);
+        } else if (device.startsWith(SG)) {
+            return PassthroughMiniport.overSg(pathAfter(SG, device), settings);
+        }
+        return new EmulatedMiniport(DeviceFiles.load(device), settings);
     }
 
     private static Path pathAfter(String prefix, String device) {

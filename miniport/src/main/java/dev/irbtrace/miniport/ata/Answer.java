@@ -24,6 +24,7 @@ public final class Answer {
     private long address;
     private long offeredBytes;
     private int ending;
+    private boolean hasRegisters;
     private byte @Nullable [] sense;
 
     public Answer(ActiveIrb irb) {
@@ -40,12 +41,18 @@ public final class Answer {
         deviceRegister = taskFile ? irb.deviceRegister() : 0;
         offeredBytes = 0;
         ending = IrbStatus.PENDING;
+        hasRegisters = taskFile;
         sense = null;
     }
 
     /** Ends the IRB with a status that does not come from the device, such as BUS_RESET. */
     public void endWith(int irbStatus) {
         ending = irbStatus;
+    }
+
+    /** Says that the registers were not seen, so that no return task file is made up. */
+    public void withoutRegisters() {
+        hasRegisters = false;
     }
 
     /** Attaches sense data that someone else has already fetched. */
@@ -171,7 +178,7 @@ public final class Answer {
             irb.irbStatus(expected ? IrbStatus.SUCCESS : IrbStatus.DATALENGTH_MISMATCH)
                     .dataTransferLength(offeredBytes);
         }
-        if (irb.hasFlag(IrbFlags.RETURN_RESULTS) && IrbFunction.isAta(irb.function())) {
+        if (hasRegisters && irb.hasFlag(IrbFlags.RETURN_RESULTS)) {
             irb.returnTaskFile(registers());
         } else if (sense != null && irb.senseInfoBufferLength() > 0) {
             int lengthBytes = irb.senseInfoBufferLength();

@@ -35,7 +35,7 @@ public final class DeviceFiles {
 
     /** The top level of a profile or a file, with all that it extends. */
     public static Section load(String device) {
-        return isProfile(device) ? profile(device) : inherit(parse(new Source(device, false), text(device)), 0);
+        return isProfile(device) ? profile(device) : inherit(parse(device, text(device)), 0);
     }
 
     /** The YAML of a profile or a file, as it was written. */
@@ -64,13 +64,18 @@ public final class DeviceFiles {
         return section.get("extends").isPresent() ? inherit(section, 0) : section.over(top);
     }
 
+    /** Any YAML whose top level is a mapping. Errors call it by that name, and {@code extends} is not followed. */
+    public static Section parse(String name, String yaml) {
+        return compose(new Source(name, false), yaml);
+    }
+
     private static boolean isProfile(String name) {
         return PROFILES.contains(name.toLowerCase(Locale.ROOT));
     }
 
     private static Section profile(String name) {
         return PARSED_PROFILES.computeIfAbsent(
-                name.toLowerCase(Locale.ROOT), key -> parse(new Source(key, true), text(key)));
+                name.toLowerCase(Locale.ROOT), key -> compose(new Source(key, true), text(key)));
     }
 
     private static Section inherit(Section section, int ancestors) {
@@ -87,10 +92,10 @@ public final class DeviceFiles {
             throw base.error("leads in a circle, or through more than " + MAX_ANCESTORS + " files", "Break the chain");
         }
         String file = base.path().toString();
-        return section.over(inherit(parse(new Source(file, false), text(file)), ancestors + 1));
+        return section.over(inherit(parse(file, text(file)), ancestors + 1));
     }
 
-    private static Section parse(Source source, String yaml) {
+    private static Section compose(Source source, String yaml) {
 
         LoadSettings settings = LoadSettings.builder()
                 .setCodePointLimit(TextFiles.MAX_BYTES)
@@ -103,8 +108,8 @@ public final class DeviceFiles {
             return new Compose(settings)
                     .composeString(yaml)
                     .map(root -> new Value("", root, source).section())
-                    .orElseThrow(
-                            () -> new IrbtraceException(source.name() + ": is empty", "Start it with 'extends: ssd'"));
+                    .orElseThrow(() ->
+                            new IrbtraceException(source.name() + ": is empty", "Check that it is the file you meant"));
         } catch (MarkedYamlEngineException invalid) {
             throw IrbtraceException.at(
                     source.name(),

@@ -1,6 +1,7 @@
 package dev.irbtrace.miniport.emulated;
 
 import static dev.irbtrace.schema.Addressing.UNKNOWN;
+import static java.util.Objects.requireNonNull;
 
 import dev.irbtrace.miniport.ActiveIrb;
 import dev.irbtrace.miniport.EventLoop;
@@ -14,7 +15,6 @@ import dev.irbtrace.schema.IrbFlags;
 import dev.irbtrace.schema.Op;
 import dev.irbtrace.schema.TrimRanges;
 import java.nio.ByteBuffer;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The IrbExtension: an IRB decoded once, with the miniport's notes on it. */
@@ -23,6 +23,9 @@ final class Command implements Job {
     final Answer answer;
     final Verdict verdict = new Verdict();
     final Timer timer;
+
+    @Nullable
+    LogicalUnit unit;
 
     @Nullable
     AtaOpcode opcode;
@@ -41,10 +44,10 @@ final class Command implements Job {
     int runningIndex;
     long arrivalNanos;
 
-    Command(ActiveIrb irb, EventLoop loop, Consumer<Command> onDue) {
+    Command(ActiveIrb irb, EventLoop loop) {
         this.irb = irb;
         this.answer = new Answer(irb);
-        this.timer = loop.newTimer(() -> onDue.accept(this));
+        this.timer = loop.newTimer(() -> requireNonNull(unit).onDue(this));
     }
 
     void decode(long nowNanos) {

@@ -39,7 +39,7 @@ record ControllerSpec(List<DeviceSpec> devices, int channelOverlap) {
             devices = IntStream.range(0, recorded.size())
                     .mapToObj(id -> {
                         DeviceSpec like = plain.like(top, recorded.get(id));
-                        return like.with(numbered(like.description(), id), cacheBytes);
+                        return like.with(numbered(like.description(), id)).withCacheBytes(cacheBytes);
                     })
                     .toList();
         }
@@ -72,7 +72,7 @@ record ControllerSpec(List<DeviceSpec> devices, int channelOverlap) {
             }
             spec.checkFaults();
             boolean named = device.ownKeys().contains("name") || items.size() == 1;
-            devices.add(named ? spec : spec.with(placed.withName(placed.name() + devices.size()), spec.cacheBytes()));
+            devices.add(named ? spec : spec.with(placed.withName(placed.name() + devices.size())));
         }
         return devices;
     }
@@ -87,7 +87,7 @@ record ControllerSpec(List<DeviceSpec> devices, int channelOverlap) {
                     (int) device.number("target", 0, PortServices.ALL - 1, 0),
                     (int) device.number("lun", 0, 7, 0));
         }
-        return spec.with(placed, spec.cacheBytes());
+        return spec.with(placed);
     }
 
     private static DeviceDescription numbered(DeviceDescription device, int id) {

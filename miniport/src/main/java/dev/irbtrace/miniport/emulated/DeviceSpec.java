@@ -85,10 +85,14 @@ record DeviceSpec(
 
     /** The same device in the shape of a recorded one, as far as the user's file leaves that open. */
     DeviceSpec like(Section device, DeviceDescription recorded) {
-        return with(describe(device, recorded, rpm), cacheBytes);
+        return with(describe(device, recorded, rpm));
     }
 
-    DeviceSpec with(DeviceDescription description, int cacheBytes) {
+    DeviceSpec withCacheBytes(int cacheBytes) {
+        return new DeviceSpec(description, rpm, cacheBytes, image, abortsQueue, timing, faults);
+    }
+
+    DeviceSpec with(DeviceDescription description) {
         return new DeviceSpec(description, rpm, cacheBytes, image, abortsQueue, timing, faults);
     }
 

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.irbtrace.miniport.ActiveIrb;
 import dev.irbtrace.miniport.DeviceSettings;
-import dev.irbtrace.miniport.Miniport;
 import dev.irbtrace.miniport.PortServices;
+import dev.irbtrace.miniport.ata.Controller;
 import dev.irbtrace.miniport.ata.IrbChecks;
 import dev.irbtrace.miniport.config.Section;
 import dev.irbtrace.miniport.fault.Fault;
@@ -27,7 +27,7 @@ import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
 /** A controller with the devices of a device file. It runs on the real or the virtual clock. */
-public final class EmulatedMiniport implements Miniport {
+public final class EmulatedMiniport implements Controller {
     private final ControllerSpec spec;
     private final long seed;
     private final Scratch scratch = new Scratch();
@@ -35,6 +35,7 @@ public final class EmulatedMiniport implements Miniport {
     private final List<Medium> media = new ArrayList<>();
     private final List<LogicalUnit> units = new ArrayList<>();
     private @Nullable PortServices port;
+    private int firstId;
 
     /** Checks the file and opens its images. */
     public EmulatedMiniport(Section file, DeviceSettings settings) {
@@ -49,10 +50,12 @@ public final class EmulatedMiniport implements Miniport {
     }
 
     @Override
-    public List<DeviceDescription> start(PortServices port) {
+    public List<DeviceDescription> start(PortServices port, int firstId, int firstChannel) {
         this.port = port;
-        SplittableRandom random = new SplittableRandom(seed);
-        for (DeviceSpec device : deviceSpecs) {
+        this.firstId = firstId;
+        SplittableRandom random = new SplittableRandom(seed + ((long) firstId << 32));
+        for (DeviceSpec written : deviceSpecs) {
+            DeviceSpec device = written.with(Controller.shifted(written.description(), firstId, firstChannel));
             int channel = device.description().channel();
             Medium medium = media.get(units.size());
             units.add(new LogicalUnit(device, medium, port, random.split(), nanos -> resetChannel(channel, nanos)));
@@ -129,7 +132,7 @@ public final class EmulatedMiniport implements Miniport {
         } else {
             media.add(ImageMedium.fresh(image, description.sizeBytes()));
         }
-        deviceSpecs.add(device.with(description, device.cacheBytes()));
+        deviceSpecs.add(device.with(description));
     }
 
     private boolean resetChannel(int channel, long notReadyNanos) {
@@ -146,15 +149,14 @@ public final class EmulatedMiniport implements Miniport {
     }
 
     private LogicalUnit unitOf(ActiveIrb irb) {
-        return units.get(irb.device().id());
+        return units.get(irb.device().id() - firstId);
     }
 
-    private Command commandOf(ActiveIrb irb, PortServices services) {
+    private static Command commandOf(ActiveIrb irb, PortServices services) {
         if (irb.irbExtension() instanceof Command known) {
             return known;
         }
-        Command command =
-                new Command(irb, services.loop(), due -> unitOf(due.irb).onDue(due));
+        Command command = new Command(irb, services.loop());
         irb.irbExtension(command);
         return command;
     }

@@ -79,6 +79,7 @@ final class LogicalUnit {
             return;
         }
         command.decode(nowNanos);
+        command.unit = this;
         command.cached = drive.mayCache(command);
         command.queued = goesAsNcq(command);
         if (command.queued) {
@@ -277,7 +278,7 @@ final class LogicalUnit {
         ActiveIrb senseIrb = port.buildRequestSenseIrb(failed);
         if (senseIrb != null) {
             // Not in the IrbExtension: this command has no timer to keep, and must not inherit a verdict.
-            Command sense = new Command(senseIrb, port.loop(), command -> {});
+            Command sense = new Command(senseIrb, port.loop());
             sense.decode(nowNanos);
             execute(sense, nowNanos);
             boolean valid = senseIrb.statusCode() == IrbStatus.SUCCESS;

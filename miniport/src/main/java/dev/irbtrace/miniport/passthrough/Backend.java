@@ -27,6 +27,6 @@ interface Backend extends Closeable {
      */
     void perform(ActiveIrb irb, @Nullable ByteBuffer data, Answer answer) throws IOException;
 
-    /** Makes all writes durable before the system stops or the device loses power. */
-    void prepareForPowerOff(Answer answer, boolean spinDown) throws IOException;
+    /** Makes all writes durable, for SHUTDOWN, POWER_REBOOT or a POWER_CHANGE to D3. */
+    void prepareForPowerOff(ActiveIrb irb, Answer answer) throws IOException;
 }

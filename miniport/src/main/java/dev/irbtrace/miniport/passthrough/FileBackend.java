@@ -10,6 +10,7 @@ import dev.irbtrace.miniport.ata.TrimCommand;
 import dev.irbtrace.miniport.storage.BlockDevice;
 import dev.irbtrace.miniport.storage.FileIo;
 import dev.irbtrace.miniport.storage.ImageFile;
+import dev.irbtrace.miniport.storage.Unwind;
 import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.AtaOpcode;
 import dev.irbtrace.schema.DeviceDescription;
@@ -48,15 +49,11 @@ final class FileBackend implements Backend {
         this.device = describe(path, sizeBytes, settings.allowWrites());
         this.mayBeCached = Files.isRegularFile(path) && !settings.direct();
         this.inMemory = mayBeCached && isInMemory(path);
-        this.file = ImageFile.open(path, settings.allowWrites());
-        try {
+        try (Unwind unwind = new Unwind()) {
+            this.file = unwind.add(ImageFile.open(path, settings.allowWrites()));
             this.direct = settings.direct() ? new DirectFile(path, settings.allowWrites()) : null;
+            unwind.keep();
         } catch (IOException | UnsupportedOperationException failure) {
-            try {
-                file.close();
-            } catch (IOException second) {
-                failure.addSuppressed(second);
-            }
             throw new IrbtraceException(path + ": its file system refuses direct I/O", "Leave out --direct", failure);
         }
     }
@@ -95,7 +92,7 @@ final class FileBackend implements Backend {
     }
 
     @Override
-    public void prepareForPowerOff(Answer answer, boolean spinDown) throws IOException {
+    public void prepareForPowerOff(ActiveIrb irb, Answer answer) throws IOException {
         flush();
     }
 

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.irbtrace.miniport.ActiveIrb;
 import dev.irbtrace.miniport.DeviceSettings;
-import dev.irbtrace.miniport.Miniport;
 import dev.irbtrace.miniport.PortServices;
 import dev.irbtrace.miniport.ata.Answer;
+import dev.irbtrace.miniport.ata.Controller;
 import dev.irbtrace.miniport.ata.IrbChecks;
 import dev.irbtrace.miniport.storage.Errno;
 import dev.irbtrace.schema.DeviceDescription;
@@ -18,6 +18,7 @@ import dev.irbtrace.schema.IrbtraceException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -27,7 +28,7 @@ import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a blocking {@link Backend} as a miniport: quick calls on the event loop, the others each on a worker thread. */
-public final class PassthroughMiniport implements Miniport {
+public final class PassthroughMiniport implements Controller {
     private final Backend backend;
     private final CommandGuard guard;
     private final ExecutorService workers = Executors.newCachedThreadPool(task -> {
@@ -35,13 +36,16 @@ public final class PassthroughMiniport implements Miniport {
         thread.setDaemon(true);
         return thread;
     });
+    /** Not in the IrbExtension, which the other controllers under the port would overwrite. */
+    private final List<@Nullable Call> callsBySlot = new ArrayList<>();
+
     private final Set<Call> away = new HashSet<>();
     private @Nullable PortServices port;
 
     /** The LUN resets that wait for the calls that are away, chained through NextIrb. */
     private @Nullable ActiveIrb resets;
 
-    /** The IrbExtension. */
+    /** What one IRB needs on its way to the backend and back. */
     private final class Call {
         final ActiveIrb irb;
         final Answer answer;
@@ -64,7 +68,7 @@ public final class PassthroughMiniport implements Miniport {
                 if (irb.function() < IrbFunction.MINIPORT_COMMAND) {
                     backend.perform(irb, data, answer);
                 } else {
-                    backend.prepareForPowerOff(answer, irb.function() == IrbFunction.POWER_CHANGE);
+                    backend.prepareForPowerOff(irb, answer);
                 }
             } catch (IOException failure) {
                 SystemErrors.translate(Errno.of(failure), irb, answer);
@@ -112,14 +116,19 @@ public final class PassthroughMiniport implements Miniport {
     }
 
     /** An image or a block device, as an ATA disk. */
-    public static Miniport overFile(Path path, DeviceSettings settings) {
+    public static Controller overFile(Path path, DeviceSettings settings) {
         return new PassthroughMiniport(new FileBackend(path, settings), settings);
     }
 
+    /** An ATA disk or a CD drive, through SG_IO. */
+    public static Controller overSg(Path path, DeviceSettings settings) {
+        return new PassthroughMiniport(SgBackend.open(path, settings.allowWrites()), settings);
+    }
+
     @Override
-    public List<DeviceDescription> start(PortServices port) {
+    public List<DeviceDescription> start(PortServices port, int firstId, int firstChannel) {
         this.port = port;
-        return List.of(backend.device());
+        return List.of(Controller.shifted(backend.device(), firstId, firstChannel));
     }
 
     @Override
@@ -199,11 +208,14 @@ public final class PassthroughMiniport implements Miniport {
     }
 
     private Call callOf(ActiveIrb irb) {
-        if (irb.irbExtension() instanceof Call known) {
-            return known;
+        while (callsBySlot.size() <= irb.slot()) {
+            callsBySlot.add(null);
         }
-        Call call = new Call(irb);
-        irb.irbExtension(call);
+        Call call = callsBySlot.get(irb.slot());
+        if (call == null) {
+            call = new Call(irb);
+            callsBySlot.set(irb.slot(), call);
+        }
         return call;
     }
 

@@ -35,18 +35,15 @@ public final class ImageFile implements Medium {
         if (Files.exists(path) && !Files.isRegularFile(path) && !BlockDevice.isBlockNode(path)) {
             throw new IrbtraceException(path + ": is neither a file nor a block device", "Name an image or a disk");
         }
-        Closeable claim = writable ? MountGuard.claim(path) : () -> {};
-        try {
+        try (Unwind unwind = new Unwind()) {
+            Closeable claim = unwind.add(writable ? MountGuard.claim(path) : () -> {});
             Set<StandardOpenOption> options = writable
                     ? EnumSet.of(StandardOpenOption.READ, StandardOpenOption.WRITE)
                     : EnumSet.of(StandardOpenOption.READ);
-            return new ImageFile(path, FileChannel.open(path, options), claim);
+            ImageFile image = new ImageFile(path, FileChannel.open(path, options), claim);
+            unwind.keep();
+            return image;
         } catch (IOException failure) {
-            try {
-                claim.close();
-            } catch (IOException second) {
-                failure.addSuppressed(second);
-            }
             throw IrbtraceException.io(path, "open", failure);
         }
     }

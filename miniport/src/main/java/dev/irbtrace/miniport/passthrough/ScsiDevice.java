@@ -1,0 +1,29 @@
+package dev.irbtrace.miniport.passthrough;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
+/** Something that takes SCSI commands and blocks until they end. Safe from any thread. */
+interface ScsiDevice extends Closeable {
+    /** Values of {@link Reply#status}. */
+    int GOOD = 0x00, CHECK_CONDITION = 0x02, BUSY = 0x08, TASK_SET_FULL = 0x28;
+
+    /**
+     * How a command ended.
+     *
+     * @param hostStatus Linux's code for what the adapter saw; 0 is nothing wrong
+     * @param residueBytes asked for but not moved
+     */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    record Reply(int status, int hostStatus, int residueBytes, byte[] sense) {}
+
+    /**
+     * Runs one command.
+     *
+     * @param data a direct buffer, used from index 0
+     * @param timeOutSeconds 0 for none
+     */
+    Reply execute(byte[] cdb, ByteBuffer data, int lengthBytes, boolean toDevice, long timeOutSeconds)
+            throws IOException;
+}

@@ -1,0 +1,174 @@
+package dev.irbtrace.miniport.passthrough;
+
+import dev.irbtrace.miniport.ActiveIrb;
+import dev.irbtrace.miniport.ata.Answer;
+import dev.irbtrace.miniport.storage.BlockDevice;
+import dev.irbtrace.miniport.storage.Errno;
+import dev.irbtrace.miniport.storage.FileIo;
+import dev.irbtrace.miniport.storage.MountGuard;
+import dev.irbtrace.miniport.storage.Unwind;
+import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.AtaOpcode;
+import dev.irbtrace.schema.Commands;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.DeviceKind;
+import dev.irbtrace.schema.Irb;
+import dev.irbtrace.schema.IrbFlags;
+import dev.irbtrace.schema.IrbFunction;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.Op;
+import dev.irbtrace.schema.PacketOpcode;
+import dev.irbtrace.schema.TrimRanges;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** A real ATA disk or CD drive, reached by SCSI commands. Registers and sense data are the device's own. */
+final class SgBackend implements Backend {
+    /** What every adapter takes. */
+    private static final int SAFE_TRANSFER_BYTES = 64 << 10;
+
+    private static final int MAX_TRANSFER_BYTES = 32 << 20;
+    private static final int PAGE_BYTES = 4096;
+
+    private final ScsiDevice scsi;
+    private final DeviceDescription device;
+    private final Closeable claim;
+
+    SgBackend(ScsiDevice scsi, DeviceDescription device, Closeable claim) {
+        this.scsi = scsi;
+        this.device = device;
+        this.claim = claim;
+    }
+
+    static SgBackend open(Path path, boolean writable) {
+        Optional<BlockDevice> block = BlockDevice.behind(path);
+        if (Files.isRegularFile(path) || Files.isDirectory(path)) {
+            throw new IrbtraceException(
+                    path + ": is no device, so it takes no SG_IO", "For an image, write file:" + path);
+        } else if (block.filter(BlockDevice::isPartition).isPresent()) {
+            throw new IrbtraceException(
+                    path + ": is a partition, but ATA commands address the whole disk",
+                    "Name the disk, or write file:" + path);
+        }
+        try (Unwind unwind = new Unwind()) {
+            Closeable claim = unwind.add(writable ? MountGuard.claim(path) : () -> {});
+            ScsiDevice scsi = unwind.add(new SgIo(path, writable));
+            SgBackend backend =
+                    new SgBackend(scsi, limited(new SgProbe(scsi, path).describe(), block, writable), claim);
+            unwind.keep();
+            return backend;
+        } catch (IOException failure) {
+            int errno = Errno.of(failure);
+            String remedy = errno == Errno.EPERM || errno == Errno.EACCES
+                    ? "Run it as root, or with CAP_SYS_RAWIO"
+                    : Files.exists(path) ? "For a disk that is not ATA, write file:" + path : "Check the path";
+            throw new IrbtraceException(path + ": cannot use SG_IO: " + failure.getMessage(), remedy, failure);
+        }
+    }
+
+    @Override
+    public DeviceDescription device() {
+        return device;
+    }
+
+    @Override
+    public void perform(ActiveIrb irb, @Nullable ByteBuffer data, Answer answer) throws IOException {
+        boolean toDevice = irb.hasFlag(IrbFlags.DATA_OUT);
+        int heldBytes = toDevice ? answer.broughtBytes() : answer.roomBytes();
+        long neededBytes = neededBytes(irb, heldBytes);
+        if (neededBytes > heldBytes && (toDevice || neededBytes > device.maxTransferBytes())) {
+            answer.transferred(neededBytes);
+            return;
+        }
+        // The device is given exactly what the command moves: anything else would end in a link reset.
+        int lengthBytes = (int) neededBytes;
+        ByteBuffer bounce = Bounce.of(lengthBytes);
+        if (toDevice && data != null) {
+            bounce.put(0, data, 0, lengthBytes);
+        } else if (toDevice || Addressing.op(irb) != Op.READ) {
+            FileIo.zero(bounce, 0, lengthBytes);
+        }
+        ScsiDevice.Reply reply = scsi.execute(cdbOf(irb), bounce, lengthBytes, toDevice, irb.timeOutSeconds());
+        int movedBytes =
+                SgResults.read(reply, irb, answer) ? Math.max(0, lengthBytes - Math.max(0, reply.residueBytes())) : 0;
+        answer.transferred(movedBytes);
+        if (!toDevice && data != null) {
+            data.put(0, bounce, 0, Math.min(movedBytes, heldBytes));
+        }
+    }
+
+    /** A device that was opened read-only may be in use by the system, and is left alone. */
+    @Override
+    public void prepareForPowerOff(ActiveIrb irb, Answer answer) throws IOException {
+        if (device.kind() == DeviceKind.DISK && !device.has(DeviceDescription.READ_ONLY)) {
+            AtaOpcode flush = device.has(DeviceDescription.LBA48) ? AtaOpcode.FLUSH_CACHE_EXT : AtaOpcode.FLUSH_CACHE;
+            if (send(flush, irb, answer) && irb.function() == IrbFunction.POWER_CHANGE) {
+                send(AtaOpcode.STANDBY_IMMEDIATE, irb, answer);
+            }
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        try (claim) {
+            scsi.close();
+        }
+    }
+
+    private boolean send(AtaOpcode opcode, ActiveIrb irb, Answer answer) throws IOException {
+        byte[] cdb = Sat.cdb(Commands.ata(new Irb(), opcode.code()), device.logicalSectorBytes());
+        return SgResults.read(scsi.execute(cdb, Bounce.of(0), 0, false, irb.timeOutSeconds()), irb, answer);
+    }
+
+    private long neededBytes(Irb irb, int heldBytes) {
+        Op op = Addressing.op(irb);
+        if ((op == Op.READ || op == Op.WRITE) && Addressing.packet(irb) != PacketOpcode.READ_CD) {
+            return Addressing.sectors(irb) * device.logicalSectorBytes();
+        }
+        return op == Op.TRIM && irb.count() > 0 ? (long) irb.count() * TrimRanges.BLOCK_BYTES : heldBytes;
+    }
+
+    private byte[] cdbOf(ActiveIrb irb) {
+        if (IrbFunction.isAtapi(irb.function())) {
+            byte[] cdb = new byte[Math.max(6, irb.cdbLength())];
+            IntStream.range(0, cdb.length).forEach(i -> cdb[i] = (byte) irb.unionByte(i));
+            return cdb;
+        }
+        return Sat.cdb(
+                goesAsNcq(irb) ? Sat.asQueued(irb, device.logicalSectorBytes()) : irb, device.logicalSectorBytes());
+    }
+
+    /** A retry goes alone and unqueued, which also brings its registers back from any adapter. */
+    private boolean goesAsNcq(ActiveIrb irb) {
+        AtaOpcode opcode = Addressing.ata(irb);
+        boolean ordinary = opcode == AtaOpcode.READ_DMA_EXT
+                || opcode == AtaOpcode.WRITE_DMA_EXT
+                || opcode == AtaOpcode.WRITE_DMA_FUA_EXT;
+        return (opcode != null && opcode.isQueued() && irb.function() != IrbFunction.ATA_COMMAND)
+                || (ordinary && device.queueDepth() > 1 && irb.attempt() == 1 && !irb.hasFlag(IrbFlags.RETURN_RESULTS));
+    }
+
+    /** Adds what the adapter and the user allow. A buffer may be scattered over as many segments as it has pages. */
+    static DeviceDescription limited(DeviceDescription device, Optional<BlockDevice> block, boolean writable) {
+        long transferBytes = block.map(each -> Math.min(
+                        each.number("queue/max_sectors_kb", 64) << 10,
+                        each.number("queue/max_segments", 16) * PAGE_BYTES))
+                .orElse((long) SAFE_TRANSFER_BYTES);
+        long commandBytes = device.kind() == DeviceKind.DISK && !device.has(DeviceDescription.LBA48)
+                ? 256L * device.logicalSectorBytes()
+                : MAX_TRANSFER_BYTES;
+        long hostDepth = block.map(each -> each.number("device/queue_depth", 1)).orElse(1L);
+        // Only Linux's own translation is known to take NCQ. It gives its disks this vendor.
+        boolean libata =
+                block.filter(each -> each.text("device/vendor").equals("ATA")).isPresent();
+        return device.withMaxTransferBytes((int) Math.min(transferBytes, commandBytes))
+                .withQueueDepth(libata ? (int) Math.max(1, Math.min(hostDepth, device.queueDepth())) : 1)
+                .withFeatures(device.features() | (writable ? 0 : DeviceDescription.READ_ONLY));
+    }
+}

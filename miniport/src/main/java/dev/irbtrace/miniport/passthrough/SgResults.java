@@ -1,0 +1,89 @@
+package dev.irbtrace.miniport.passthrough;
+
+import dev.irbtrace.miniport.ActiveIrb;
+import dev.irbtrace.miniport.ata.Answer;
+import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.AtaRegisters;
+import dev.irbtrace.schema.ErrorClass;
+import dev.irbtrace.schema.IrbFlags;
+import dev.irbtrace.schema.IrbFunction;
+import dev.irbtrace.schema.IrbStatus;
+import dev.irbtrace.schema.ReturnTaskFile;
+import dev.irbtrace.schema.Sense;
+
+/** Reads how a SCSI command ended into the answer to an IRB. */
+final class SgResults {
+    private SgResults() {}
+
+    /** Returns whether the command worked. */
+    static boolean read(ScsiDevice.Reply reply, ActiveIrb irb, Answer answer) {
+        Sense sense = Sense.parse(reply.sense());
+        ReturnTaskFile registers = IrbFunction.isAtapi(irb.function()) ? null : Sat.registers(reply.sense(), irb);
+        if (reply.hostStatus() != 0 && (sense == null || reply.hostStatus() == 0x03)) {
+            readHostStatus(reply.hostStatus(), irb, answer);
+        } else if (registers != null) {
+            return readRegisters(registers, Sat.hasAddress(reply.sense()), irb, answer);
+        } else if (sense != null && sense.key() > Sense.RECOVERED_ERROR) {
+            readSense(sense, reply.sense(), irb, answer);
+        } else if (reply.status() == ScsiDevice.BUSY || reply.status() == ScsiDevice.TASK_SET_FULL) {
+            answer.endWith(IrbStatus.BUSY);
+        } else if (reply.status() != ScsiDevice.GOOD && sense == null) {
+            answer.abort();
+        } else {
+            answer.withoutRegisters();
+            return true;
+        }
+        return false;
+    }
+
+    private static boolean readRegisters(ReturnTaskFile registers, boolean hasAddress, ActiveIrb irb, Answer answer) {
+        answer.status(registers.status(), registers.error());
+        answer.count(registers.count());
+        answer.address(registers.address(), registers.deviceRegister());
+        // Only these two errors define the address registers.
+        if (answer.hasFailed()
+                && hasAddress
+                && (registers.error() & (AtaRegisters.ERROR_UNC | AtaRegisters.ERROR_IDNF)) != 0) {
+            long lba = Addressing.lba(registers.address(), registers.deviceRegister(), irb.hasFlag(IrbFlags.LBA48));
+            long first = Addressing.lba(irb);
+            irb.errorLba(
+                    first != Addressing.UNKNOWN && lba >= first && lba < first + Addressing.sectors(irb)
+                            ? lba
+                            : Addressing.UNKNOWN);
+        }
+        return !answer.hasFailed();
+    }
+
+    private static void readSense(Sense sense, byte[] data, ActiveIrb irb, Answer answer) {
+        boolean packet = IrbFunction.isAtapi(irb.function());
+        if (!packet && sense.key() == Sense.ILLEGAL_REQUEST && sense.asc() != 0x21) {
+            // The translation refused it, and the disk never saw it.
+            answer.endWith(IrbStatus.INVALID_REQUEST);
+            return;
+        }
+        answer.fail(packet ? sense.key() << 4 : AtaRegisters.ERROR_ABRT);
+        answer.withoutRegisters();
+        answer.autosense(data);
+        irb.errorClass(ErrorClass.ofSense(sense));
+        irb.errorLba(sense.key() == Sense.MEDIUM_ERROR ? sense.information() : Addressing.UNKNOWN);
+    }
+
+    private static void readHostStatus(int hostStatus, ActiveIrb irb, Answer answer) {
+        switch (hostStatus) {
+            // No connection, bad target, transport failed.
+            case 0x01, 0x04, 0x0F -> answer.endWith(IrbStatus.SELECTION_TIMEOUT);
+            // Bus busy, retry now, requeue.
+            case 0x02, 0x0C, 0x0D -> answer.endWith(IrbStatus.BUSY);
+            case 0x03 -> {
+                answer.endWith(IrbStatus.BUS_RESET);
+                irb.errorClass(ErrorClass.TIMEOUT);
+            }
+            // Parity.
+            case 0x06 -> {
+                answer.endWith(IrbStatus.BUS_RESET);
+                irb.errorClass(ErrorClass.INTERFACE);
+            }
+            default -> answer.endWith(IrbStatus.BUS_RESET);
+        }
+    }
+}
