@@ -1,23 +1,25 @@
 package dev.irbtrace.cli;
 
-import java.util.Set;
 import dev.irbtrace.miniport.DeviceSettings;
-import java.util.stream.Stream;
-import dev.irbtrace.schema.PacketOpcode;
-import picocli.CommandLine.Option;
-import java.util.List;
 import dev.irbtrace.miniport.Port;
-import java.util.ArrayList;
-import java.util.Locale;
 import dev.irbtrace.schema.AtaOpcode;
+import dev.irbtrace.schema.PacketOpcode;
+import java.util.ArrayList;
 import java.util.Arrays;
-
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
 import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.TypeConversionException;
 
 /** How a DEVICE is opened, for every command that takes one. */
 final class DeviceOptions {
-    @Option(names = "--seed", paramLabel = "N", description = "Seed for latencies, faults and made-up data (default: 1).")
+    @Option(
+            names = "--seed",
+            paramLabel = "N",
+            description = "Seed for latencies, faults and made-up data (default: 1).")
     private long seed = 1;
 
     @Option(names = "--allow-writes", description = "Let writes reach a real device or an existing image.")
@@ -28,7 +30,8 @@ final class DeviceOptions {
             paramLabel = "NAME",
             split = ",",
             converter = Opcode.class,
-            description = "Pass on an erasing, locking, firmware or unknown command, such as SECURITY_ERASE_UNIT or 0xF4.")
+            description =
+                    "Pass on an erasing, locking, firmware or unknown command, such as SECURITY_ERASE_UNIT or 0xF4.")
     private List<Integer> allowedOpcodes = new ArrayList<>();
 
     @Option(names = "--direct", description = "Bypass the page cache on file:PATH.")
@@ -67,13 +70,20 @@ final class DeviceOptions {
     static final class Opcode implements ITypeConverter<Integer> {
         @Override
         public Integer convert(String text) {
-            String name = text.strip().toUpperCase(Locale.ROOT).replaceAll("[- (]", "_").replace(")", "");
+            String name = text.strip()
+                    .toUpperCase(Locale.ROOT)
+                    .replaceAll("[- (]", "_")
+                    .replace(")", "");
             if (name.matches("0X[0-9A-F]{1,2}")) {
                 return Integer.decode(name);
             }
             return Stream.concat(
-                            Arrays.stream(AtaOpcode.values()).filter(each -> each.name().equals(name)).map(AtaOpcode::code),
-                            Arrays.stream(PacketOpcode.values()).filter(each -> each.name().equals(name)).map(PacketOpcode::code))
+                            Arrays.stream(AtaOpcode.values())
+                                    .filter(each -> each.name().equals(name))
+                                    .map(AtaOpcode::code),
+                            Arrays.stream(PacketOpcode.values())
+                                    .filter(each -> each.name().equals(name))
+                                    .map(PacketOpcode::code))
                     .findFirst()
                     .orElseThrow(() -> new TypeConversionException(
                             "'" + text + "' is no known command; write it like SECURITY_ERASE_UNIT or 0xF4"));
