@@ -117,6 +117,17 @@ class OtherAvroLibrariesTest {
     }
 
     @Test
+    void manyBombsThatAreEachWithinTheLimitAreRefusedAfterAFew() throws IOException {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        try (DataFileWriter<Object> writer = avroWriter(SCHEMA, "zstandard", out)) {
+            for (int i = 0; i < 12; i++) {
+                writer.appendEncoded(ByteBuffer.allocate(15 << 20));
+            }
+        }
+        assertThatThrownBy(() -> Samples.read(out.toByteArray(), warnings)).hasMessageContaining("is too damaged");
+    }
+
+    @Test
     void anAvroFileOfSomethingElseIsNamed() throws IOException {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         avroWriter(Schema.createRecord("User", null, "com.example", false, List.of()), "null", out)

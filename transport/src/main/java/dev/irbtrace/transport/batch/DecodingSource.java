@@ -12,6 +12,7 @@ public final class DecodingSource implements TraceSource {
     private final Consumer<String> warnings;
     private final Consumer<String> damage;
     private final TraceAssembler trace = new TraceAssembler();
+    private final DamageBudget budget = new DamageBudget();
     private @Nullable String traceId;
     private boolean finished;
 
@@ -50,7 +51,9 @@ public final class DecodingSource implements TraceSource {
                     "Name one file, or put them all in a store with irbtrace ingest");
         }
         traceId = id;
-        trace.acceptOrSkip(batch, listener, batches.name(), damage);
+        if (!trace.acceptOrSkip(batch, listener, batches.name(), damage)) {
+            budget.spend(batch.length(), batches.name());
+        }
     }
 
     private void reportShortfall() {

@@ -47,13 +47,15 @@ public final class TraceAssembler {
         }
     }
 
-    /** Like {@link #accept}, but a batch that does not decode costs only a warning. */
-    public void acceptOrSkip(EncodedBatch batch, TraceListener listener, String name, Consumer<String> warnings) {
+    /** Like {@link #accept}, but a batch that does not decode costs only a warning, and false is returned. */
+    public boolean acceptOrSkip(EncodedBatch batch, TraceListener listener, String name, Consumer<String> warnings) {
         try {
             accept(batch, listener);
+            return true;
         } catch (MalformedBatchException malformed) {
             warnings.accept(name + ": skipped a batch of trace " + traceId + " that does not decode: "
                     + malformed.getMessage());
+            return false;
         }
     }
 

@@ -8,6 +8,7 @@ import dev.irbtrace.schema.codec.BatchHeader;
 import dev.irbtrace.schema.codec.MalformedBatchException;
 import dev.irbtrace.schema.codec.TraceFormat;
 import dev.irbtrace.text.Units;
+import dev.irbtrace.transport.batch.DamageBudget;
 import dev.irbtrace.transport.batch.EncodedBatch;
 import java.io.IOException;
 import java.io.InputStream;
@@ -23,16 +24,17 @@ import org.jspecify.annotations.Nullable;
 public final class ContainerReader implements AutoCloseable {
     private static final int MAX_PREFIX_BYTES = 20;
     private static final int MAX_STORED_BYTES = TraceFormat.MAX_BATCH_BYTES + (1 << 20);
-    private static final int MAX_DAMAGED_BLOCKS = 1000;
+    private static final int MAX_BATCHES_IN_BLOCK = 100_000;
 
     private final InputStream in;
     private final String name;
     private final Consumer<String> damage;
+    private final DamageBudget budget = new DamageBudget();
     private final ByteWindow window;
     private final Deque<EncodedBatch> ready = new ArrayDeque<>();
     private @Nullable ContainerHeader header;
     private boolean seekingSync;
-    private int damagedBlocks;
+    private int expandedBytes;
 
     public ContainerReader(InputStream in, String name, Consumer<String> damage) {
         this.in = in;
@@ -87,11 +89,12 @@ public final class ContainerReader implements AutoCloseable {
         if (!window.fill(MAX_PREFIX_BYTES)) {
             return skipEmptyBlock(file);
         }
+        expandedBytes = 0;
         try {
             AvroInput prefix = window.input();
             long count = prefix.readLong();
             long size = prefix.readLong();
-            if (count < 0 || size < 0 || size > MAX_STORED_BYTES) {
+            if (count < 0 || count > MAX_BATCHES_IN_BLOCK || size < 0 || size > MAX_STORED_BYTES) {
                 throw new MalformedBatchException("it claims " + count + " batches in " + size + " bytes");
             }
             int dataAt = prefix.position() - window.start();
@@ -143,7 +146,10 @@ public final class ContainerReader implements AutoCloseable {
     }
 
     private byte[] expand(ContainerHeader file, int dataAt, int size) {
+        // If expanding fails, it is not known how far it got.
+        expandedBytes = TraceFormat.MAX_BATCH_BYTES;
         byte[] content = file.codec.expand(window.array(), window.start() + dataAt, size);
+        expandedBytes = content.length;
         if (content.length > TraceFormat.MAX_BATCH_BYTES) {
             throw new IrbtraceException(
                     name + ": the block at byte " + Units.formatCount(window.position())
@@ -187,10 +193,7 @@ public final class ContainerReader implements AutoCloseable {
     }
 
     private void reportDamage(String what) {
-        if (++damagedBlocks > MAX_DAMAGED_BLOCKS) {
-            throw new IrbtraceException(
-                    name + ": has more than " + MAX_DAMAGED_BLOCKS + " damaged blocks", "Use another copy");
-        }
+        budget.spend(expandedBytes, name);
         damage.accept(name + ": " + what);
     }
 }
