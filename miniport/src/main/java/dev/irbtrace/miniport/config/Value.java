@@ -71,6 +71,9 @@ public final class Value {
         if (!text.toLowerCase(Locale.ROOT).endsWith("/s")) {
             throw error(quoted() + " is no rate", "Write it like 550MB/s");
         }
+        if (text.matches(".*[A-Z]b/s")) {
+            throw error(quoted() + " is in bits", "Give bytes, like 550MB/s");
+        }
         long perSecond = parse(Units::parseBytes, text.substring(0, text.length() - 2));
         return 1e9 / within(perSecond, 1000, 1L << 50, rate -> Units.formatBytes(rate) + "/s");
     }

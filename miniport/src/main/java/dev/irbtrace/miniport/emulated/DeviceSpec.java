@@ -167,7 +167,12 @@ record DeviceSpec(
 
     private static long sectorCount(Section device, int sectorBytes, boolean disk) {
         Path image = device.get("image").map(Value::path).filter(Files::exists).orElse(null);
-        if (image != null && !device.states("size", "sectors")) {
+        if (image == null && device.get("image").isPresent() && (!disk || device.flag("read_only", false))) {
+            throw device.require("image")
+                    .error(
+                            device.require("image").quoted() + " does not exist",
+                            "Paths are relative to the device file");
+        } else if (image != null && !device.states("size", "sectors")) {
             return (ImageFile.sizeOf(image) + sectorBytes - 1) / sectorBytes;
         }
         long maxSectors = Math.min(disk ? MAX_SECTORS : 1L << 32, MAX_BYTES / sectorBytes);
