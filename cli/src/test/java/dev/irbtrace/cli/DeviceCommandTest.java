@@ -1,16 +1,19 @@
 package dev.irbtrace.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.irbtrace.testing.Environment;
-import org.junit.jupiter.params.provider.CsvSource;
 import java.io.IOException;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DeviceCommandTest {
     @TempDir
@@ -30,28 +33,45 @@ class DeviceCommandTest {
             })
     void hdparmDecodesTheIdentifyData(String yaml, String expected) throws IOException {
         ProcessBuilder hdparm = new ProcessBuilder(Environment.tool("hdparm"), "--Istdin");
-        String words = Cli.run("device", Files.writeString(folder.resolve("disk.yaml"), yaml), "--identify").succeeded();
+        String words = Cli.run("device", Files.writeString(folder.resolve("disk.yaml"), yaml), "--identify")
+                .succeeded();
 
-        String report = Environment.run(hdparm, words.getBytes(UTF_8)).succeeded().replaceAll("\\s+", " ");
+        String report =
+                Environment.run(hdparm, words.getBytes(UTF_8)).succeeded().replaceAll("\\s+", " ");
 
-        assertThat(report).contains(expected.split(";", -1)).contains("Checksum: correct");
+        assertThat(report).contains(expected.split(";", -1));
+        // hdparm says nothing of a CD drive's checksum, right or wrong.
+        assertThat(report).containsAnyOf("Checksum: correct", "ATAPI CD-ROM");
+        byte[] bytes = HexFormat.of().parseHex(words.replaceAll("\\s", ""));
+        assertThat(IntStream.range(0, 512).map(i -> bytes[i]).sum() & 0xFF).isZero();
         assertThat(report.contains("TRIM")).isEqualTo(yaml.matches(".*(ssd|null)"));
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"hdd", "ssd", "cdrom", "null"})
     void aPrintedProfileIsADeviceFileForTheSameDevice(String profile) throws IOException {
-        Path file = Files.writeString(folder.resolve(profile + ".yaml"), Cli.run("device", profile, "--yaml").succeeded());
+        Path file = Files.writeString(
+                folder.resolve(profile + ".yaml"),
+                Cli.run("device", profile, "--yaml").succeeded());
 
-        assertThat(Cli.run("device", file).succeeded()).isEqualTo(Cli.run("device", profile).succeeded());
+        assertThat(Cli.run("device", file).succeeded())
+                .isEqualTo(Cli.run("device", profile).succeeded());
     }
 
     @Test
     void describesEachDeviceOfAController() throws IOException {
-        Path file = Files.writeString(folder.resolve("pc.yaml"), "{extends: hdd, size: 1GiB, devices: [{name: system}, {extends: cdrom, target: 1}]}");
+        Path file = Files.writeString(
+                folder.resolve("pc.yaml"),
+                "{extends: hdd, size: 1GiB, devices: [{name: system}, {extends: cdrom, target: 1}]}");
 
         assertThat(Cli.run("device", file).succeeded())
-                .containsSubsequence("system", "ATA disk", "1.00 GiB (2,097,152 sectors)", "48-bit, FUA, rotational", "ATAPI CD drive", "channel 0, target 1");
+                .containsSubsequence(
+                        "system",
+                        "ATA disk",
+                        "1.00 GiB (2,097,152 sectors)",
+                        "48-bit, FUA, rotational",
+                        "ATAPI CD drive",
+                        "channel 0, target 1");
     }
 
     @Test

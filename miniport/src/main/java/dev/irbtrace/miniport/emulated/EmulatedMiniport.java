@@ -22,7 +22,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -131,6 +133,12 @@ public final class EmulatedMiniport implements Controller {
                     description.withFeatures(description.features() | (writable ? 0 : DeviceDescription.READ_ONLY));
         } else {
             media.add(ImageMedium.fresh(image, description.sizeBytes()));
+        }
+        if (image == null || !Files.exists(image)) {
+            // Only runs that start from the same content have data that can be compared.
+            Map<String, String> attributes = new HashMap<>(description.attributes());
+            attributes.put("content", "blank");
+            description = description.withAttributes(attributes);
         }
         deviceSpecs.add(device.with(description));
     }

@@ -161,6 +161,7 @@ class DeviceFileTest extends OnEmulatedDevice {
         Path image = folder.resolve("new.img");
         open("{extends: ssd, size: 8KiB, image: new.img}").read(0, 8).succeeded();
         assertThat(image).doesNotExist();
+        assertThat(rig.device().attributes()).containsEntry("content", "blank");
 
         rig.write(0, NEW).succeeded();
         close();
@@ -176,6 +177,7 @@ class DeviceFileTest extends OnEmulatedDevice {
                 .isEqualTo(16);
         assertThat(List.of(rig.write(0, NEW).errno(), rig.trim(0, 8).errno())).containsOnly(30);
         assertThat(rig.read(0, 8).data()).isEqualTo(OLD);
+        assertThat(rig.device().attributes()).doesNotContainKey("content");
         open(
                         "{extends: ssd, size: 4KiB, image: old.img}",
                         DeviceSettings.defaults().withAllowWrites(true))

@@ -30,7 +30,8 @@ class FaultsTest extends OnEmulatedDevice {
     })
     void eachErrorHasItsRegistersItsSectorAndItsLength(
             String kind, int status, int error, ErrorClass errorClass, long lba, int movedBytes) {
-        open("ssd", "{kind: " + kind + ", lba: 11, sectors: 2, op: read, heals: false}").write(8, OLD);
+        open("ssd", "{kind: " + kind + ", lba: 11, sectors: 2, op: read, heals: false}")
+                .write(8, OLD);
 
         Rig.Ended ended = rig.read(8, 8);
 
