@@ -1,0 +1,83 @@
+package dev.irbtrace.capture.nbd;
+
+import dev.irbtrace.miniport.Port;
+import dev.irbtrace.schema.Commands;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.DeviceKind;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * One device as clients see it. It also keeps writes apart where that matters: a write of part of a sector reads the
+ * sector first, and would bring back old bytes if another write to that sector ran meanwhile.
+ */
+final class Export {
+    final Port port;
+    final DeviceDescription device;
+    final int sectorBytes;
+    final int maxSectorsPerIrb;
+
+    private final List<BlockRequest> writing = new ArrayList<>();
+    private final List<BlockRequest> waiting = new ArrayList<>();
+
+    Export(Port port, DeviceDescription device) {
+        this.port = port;
+        this.device = device;
+        this.sectorBytes = device.logicalSectorBytes();
+        int maxBytes = device.maxTransferBytes() > 0 ? device.maxTransferBytes() : Nbd.ADVERTISED_PAYLOAD_BYTES;
+        boolean shortCommands = device.kind() == DeviceKind.DISK && !device.has(DeviceDescription.LBA48);
+        this.maxSectorsPerIrb =
+                Math.max(1, Math.min(maxBytes / sectorBytes, shortCommands ? 256 : Commands.MAX_SECTORS));
+    }
+
+    long sizeBytes() {
+        return Math.max(0, device.sizeBytes());
+    }
+
+    boolean isReadOnly() {
+        return device.has(DeviceDescription.READ_ONLY) || device.kind() == DeviceKind.CDROM;
+    }
+
+    int transmissionFlags() {
+        int writable = Nbd.SEND_FLUSH
+                | Nbd.SEND_FUA
+                | Nbd.SEND_WRITE_ZEROES
+                | (device.has(DeviceDescription.TRIM) ? Nbd.SEND_TRIM : 0);
+        return Nbd.HAS_FLAGS
+                | Nbd.CAN_MULTI_CONN
+                | (isReadOnly() ? Nbd.READ_ONLY : writable)
+                | (device.has(DeviceDescription.ROTATIONAL) ? Nbd.ROTATIONAL : 0);
+    }
+
+    /** Runs a request that changes the medium, now or once those it collides with have ended. */
+    void admitWrite(BlockRequest request) {
+        if (collides(request, writing, writing.size()) || collides(request, waiting, waiting.size())) {
+            waiting.add(request);
+        } else {
+            writing.add(request);
+            request.run();
+        }
+    }
+
+    void writeEnded(BlockRequest request) {
+        writing.remove(request);
+        for (int i = 0; i < waiting.size(); i++) {
+            BlockRequest next = waiting.get(i);
+            if (!collides(next, writing, writing.size()) && !collides(next, waiting, i)) {
+                writing.add(waiting.remove(i));
+                next.run();
+                // It may have ended at once and changed both lists.
+                i = -1;
+            }
+        }
+    }
+
+    private static boolean collides(BlockRequest request, List<BlockRequest> others, int count) {
+        for (int i = 0; i < count; i++) {
+            if (request.collidesWith(others.get(i))) {
+                return true;
+            }
+        }
+        return false;
+    }
+}
