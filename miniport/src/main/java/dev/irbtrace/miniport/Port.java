@@ -126,6 +126,15 @@ public final class Port implements AutoCloseable {
         return loop.runUntil(() -> outstanding == 0);
     }
 
+    /** The same, but for that long at most by the loop's clock. */
+    public boolean drain(long limitNanos) {
+        Timer limit = loop.newTimer(() -> {});
+        limit.fireAt(loop.nowNanos() + limitNanos);
+        loop.runUntil(() -> outstanding == 0 || !limit.isPending());
+        limit.cancel();
+        return outstanding == 0;
+    }
+
     @Override
     public void close() {
         miniport.close();

@@ -1,5 +1,7 @@
 package dev.irbtrace.schema;
 
+import dev.irbtrace.schema.codec.TraceFormat;
+
 /**
  * Writes a command into an IRB as a port would. Each method sets Function, IrbFlags, the union and
  * DataTransferLength, and leaves the IRB's address on the bus and its time-out alone.
@@ -52,6 +54,18 @@ public final class Commands {
 
     public static Irb flush(Irb irb) {
         return ata(irb, AtaOpcode.FLUSH_CACHE_EXT.code());
+    }
+
+    /** The flush of the device's own kind. */
+    public static Irb flush(Irb irb, DeviceDescription device) {
+        return device.has(DeviceDescription.LBA48) ? flush(irb) : ata(irb, AtaOpcode.FLUSH_CACHE.code());
+    }
+
+    /** The most sectors that one {@link #transfer} may move on that device. */
+    public static int maxSectors(DeviceDescription device) {
+        int maxBytes = device.maxTransferBytes() > 0 ? device.maxTransferBytes() : TraceFormat.MAX_DATA_BYTES;
+        boolean shortCommands = device.kind() == DeviceKind.DISK && !device.has(DeviceDescription.LBA48);
+        return Math.max(1, Math.min(maxBytes / device.logicalSectorBytes(), shortCommands ? 256 : MAX_SECTORS));
     }
 
     /** TRIM whose data is that many 512-byte blocks of {@link TrimRanges}. */
