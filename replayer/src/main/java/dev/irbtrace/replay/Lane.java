@@ -1,0 +1,93 @@
+package dev.irbtrace.replay;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * The requests of one target that are due and have not ended. A request goes out at once unless the queue is full,
+ * or it conflicts with an earlier one; one that is held for a conflict does not stop those behind it.
+ */
+final class Lane {
+    /** Bounds the search for conflicts. */
+    private static final int MAX_HELD = 256;
+
+    private static final long MAX_BYTES_IN_FLIGHT = 32 << 20;
+
+    private final int depth;
+    private final Consumer<Step> issue;
+    private final List<Step> active = new ArrayList<>();
+    private final List<Step> held = new ArrayList<>();
+    private final ArrayDeque<Step> backlog = new ArrayDeque<>();
+    private long bytesInFlight;
+
+    Lane(int depth, Consumer<Step> issue) {
+        this.depth = depth;
+        this.issue = issue;
+    }
+
+    /** Whether a new request would have to queue. */
+    boolean isFull() {
+        return !hasRoom() || held.size() >= MAX_HELD;
+    }
+
+    void offer(Step step) {
+        step.heldByOrder = false;
+        step.heldByQueue = isFull();
+        if (step.heldByQueue) {
+            backlog.addLast(step);
+        } else {
+            admit(step);
+        }
+    }
+
+    void ended(Step step) {
+        active.remove(step);
+        bytesInFlight -= step.irb.dataTransferLength();
+        int kept = 0;
+        for (int i = 0; i < held.size(); i++) {
+            Step waiting = held.get(i);
+            waiting.blockerCount -= waiting.conflictsWith(step) ? 1 : 0;
+            if (waiting.blockerCount == 0 && hasRoom()) {
+                start(waiting);
+            } else {
+                held.set(kept++, waiting);
+            }
+        }
+        while (held.size() > kept) {
+            held.remove(held.size() - 1);
+        }
+        while (!backlog.isEmpty() && !isFull()) {
+            admit(backlog.removeFirst());
+        }
+    }
+
+    private void admit(Step step) {
+        step.blockerCount = countConflicts(step, active) + countConflicts(step, held);
+        if (step.blockerCount == 0) {
+            start(step);
+        } else {
+            step.heldByOrder = true;
+            held.add(step);
+        }
+    }
+
+    private void start(Step step) {
+        active.add(step);
+        bytesInFlight += step.irb.dataTransferLength();
+        issue.accept(step);
+    }
+
+    private boolean hasRoom() {
+        return active.size() < depth && bytesInFlight < MAX_BYTES_IN_FLIGHT;
+    }
+
+    private static int countConflicts(Step step, List<Step> earlier) {
+        int count = 0;
+        for (int i = 0; i < earlier.size(); i++) {
+            count += step.conflictsWith(earlier.get(i)) ? 1 : 0;
+        }
+        return count;
+    }
+}

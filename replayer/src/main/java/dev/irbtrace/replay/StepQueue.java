@@ -1,0 +1,134 @@
+package dev.irbtrace.replay;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Carries steps from the thread that reads the trace to the one that keeps time, in reused chunks. The reader polls
+ * for free chunks, so that the timekeeper never pays for waking it.
+ */
+final class StepQueue {
+    private static final int CHUNK_STEPS = 2048;
+    private static final int CHUNK_DATA_BYTES = 512 << 10;
+    private static final int MAX_CHUNKS = 32;
+    private static final long MAX_DATA_BYTES = 32 << 20;
+    private static final long POLL_NANOS = 1_000_000;
+
+    private static final class Chunk {
+        final List<Step> steps = new ArrayList<>();
+        int count;
+        long dataBytes;
+    }
+
+    private final Chunk last = new Chunk();
+    private final BlockingQueue<Chunk> filled = new ArrayBlockingQueue<>(MAX_CHUNKS + 1);
+    private final Queue<Chunk> free = new ConcurrentLinkedQueue<>();
+    private final AtomicLong queuedDataBytes = new AtomicLong();
+    private final CountDownLatch primed = new CountDownLatch(1);
+    private volatile boolean cancelled;
+    private volatile @Nullable Throwable failure;
+
+    private Chunk filling = new Chunk();
+    private Chunk reading = new Chunk();
+    private int readIndex;
+
+    StepQueue() {
+        Stream.generate(Chunk::new).limit(MAX_CHUNKS - 2).forEach(free::add);
+    }
+
+    /** For the reader: the next step to fill. It counts as filled at the following call. */
+    Step claim() {
+        if (filling.count > 0) {
+            filling.dataBytes += filling.steps.get(filling.count - 1).dataBytes();
+        }
+        if (filling.count == CHUNK_STEPS || filling.dataBytes >= CHUNK_DATA_BYTES) {
+            queuedDataBytes.addAndGet(filling.dataBytes);
+            filled.add(filling);
+            filling = awaitFreeChunk();
+        }
+        if (filling.count == filling.steps.size()) {
+            filling.steps.add(new Step());
+        }
+        return filling.steps.get(filling.count++);
+    }
+
+    /** For the reader: no more steps come. A failure is thrown by {@link #peek} after the steps before it. */
+    void finish(@Nullable Throwable readerFailure) {
+        if (!cancelled) {
+            failure = readerFailure;
+            filled.add(filling);
+            filled.add(last);
+        }
+        primed.countDown();
+    }
+
+    /** Waits until the reader is as far ahead as it gets. */
+    void awaitPrimed() throws InterruptedException {
+        primed.await();
+    }
+
+    /** The next step, which stays the next until {@link #advance}; null at the end. Waits for the reader. */
+    @Nullable
+    Step peek() {
+        while (readIndex == reading.count) {
+            if (reading == last) {
+                rethrowFailure();
+                return null;
+            }
+            queuedDataBytes.addAndGet(-reading.dataBytes);
+            free.add(reading);
+            reading = takeFilled();
+            readIndex = 0;
+        }
+        return reading.steps.get(readIndex);
+    }
+
+    void advance() {
+        reading.steps.get(readIndex++).data = null;
+    }
+
+    /** Makes the reader's next wait end in a {@link CancellationException}. */
+    void cancel() {
+        cancelled = true;
+    }
+
+    private Chunk awaitFreeChunk() {
+        while (!cancelled) {
+            Chunk chunk = queuedDataBytes.get() < MAX_DATA_BYTES || filled.isEmpty() ? free.poll() : null;
+            if (chunk != null) {
+                chunk.count = 0;
+                chunk.dataBytes = 0;
+                return chunk;
+            }
+            primed.countDown();
+            LockSupport.parkNanos(POLL_NANOS);
+        }
+        throw new CancellationException();
+    }
+
+    private Chunk takeFilled() {
+        try {
+            return filled.take();
+        } catch (InterruptedException interrupted) {
+            Thread.currentThread().interrupt();
+            return last;
+        }
+    }
+
+    private void rethrowFailure() {
+        Throwable thrown = failure;
+        if (thrown != null) {
+            throw thrown instanceof RuntimeException unchecked ? unchecked : new IllegalStateException(thrown);
+        }
+    }
+}

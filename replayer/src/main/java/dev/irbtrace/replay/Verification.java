@@ -1,0 +1,32 @@
+package dev.irbtrace.replay;
+
+import dev.irbtrace.schema.DeviceDescription;
+
+/** What checking the reads of a replay found. */
+public final class Verification {
+    private long checkedSectors;
+    private long wrongSectors;
+    private String firstWrong = "";
+
+    Verification() {}
+
+    void record(DeviceDescription target, long lba, boolean intact) {
+        checkedSectors++;
+        if (!intact && wrongSectors++ == 0) {
+            firstWrong = "sector " + lba + " of " + target.name();
+        }
+    }
+
+    public long checkedSectors() {
+        return checkedSectors;
+    }
+
+    public long wrongSectors() {
+        return wrongSectors;
+    }
+
+    /** Such as {@code sector 12 of sda}. */
+    public String firstWrong() {
+        return firstWrong;
+    }
+}
