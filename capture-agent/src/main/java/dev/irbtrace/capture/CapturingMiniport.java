@@ -84,7 +84,10 @@ public final class CapturingMiniport implements Miniport {
         List<DeviceDescription> devices = next.start(services);
         tracker = started;
         recorder.start();
-        writer.object(start);
+        // Where every device starts out as zeroes, two traces can be compared on sectors that neither wrote.
+        boolean blank = devices.stream()
+                .allMatch(device -> "blank".equals(device.attributes().get("content")));
+        writer.object(blank ? start.withAttribute("content", "blank") : start);
         devices.forEach(started::described);
         return devices;
     }

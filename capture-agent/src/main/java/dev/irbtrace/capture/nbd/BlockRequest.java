@@ -2,7 +2,6 @@ package dev.irbtrace.capture.nbd;
 
 import dev.irbtrace.miniport.ActiveIrb;
 import dev.irbtrace.miniport.Port;
-import dev.irbtrace.schema.AtaOpcode;
 import dev.irbtrace.schema.Commands;
 import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.IrbStatus;
@@ -98,8 +97,7 @@ final class BlockRequest implements Port.Handler {
         } else if (needsFlush) {
             needsFlush = false;
             ActiveIrb irb = export.port.allocate(export.device.id());
-            boolean has48Bit = export.device.has(DeviceDescription.LBA48);
-            Commands.ata(irb, (has48Bit ? AtaOpcode.FLUSH_CACHE_EXT : AtaOpcode.FLUSH_CACHE).code());
+            Commands.flush(irb, export.device);
             export.port.submit(irb, this);
         } else {
             finish();

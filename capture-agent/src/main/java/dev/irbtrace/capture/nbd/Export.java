@@ -24,10 +24,7 @@ final class Export {
         this.port = port;
         this.device = device;
         this.sectorBytes = device.logicalSectorBytes();
-        int maxBytes = device.maxTransferBytes() > 0 ? device.maxTransferBytes() : Nbd.ADVERTISED_PAYLOAD_BYTES;
-        boolean shortCommands = device.kind() == DeviceKind.DISK && !device.has(DeviceDescription.LBA48);
-        this.maxSectorsPerIrb =
-                Math.max(1, Math.min(maxBytes / sectorBytes, shortCommands ? 256 : Commands.MAX_SECTORS));
+        this.maxSectorsPerIrb = Commands.maxSectors(device);
     }
 
     long sizeBytes() {

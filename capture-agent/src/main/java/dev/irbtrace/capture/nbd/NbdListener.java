@@ -1,5 +1,7 @@
 package dev.irbtrace.capture.nbd;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.irbtrace.schema.IrbtraceException;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -7,6 +9,7 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
+import java.net.URLEncoder;
 import java.net.UnixDomainSocketAddress;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
@@ -82,18 +85,20 @@ public final class NbdListener implements AutoCloseable {
         }
     }
 
-    /** The address as NBD clients take it. */
-    public String uri() {
+    /** The address of an export as NBD clients take it. The empty name is the first device. */
+    public String uri(String exportName) {
+        String export = URLEncoder.encode(exportName, UTF_8).replace("+", "%20");
         if (address instanceof InetSocketAddress tcp) {
             String host = tcp.getAddress().getHostAddress();
-            return "nbd://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + tcp.getPort();
+            return "nbd://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + tcp.getPort()
+                    + (export.isEmpty() ? "" : "/" + export);
         }
         String path = ((UnixDomainSocketAddress) address)
                 .getPath()
                 .toAbsolutePath()
                 .toUri()
                 .getRawPath();
-        return "nbd+unix:///?socket=" + path.replace("&", "%26");
+        return "nbd+unix:///" + export + "?socket=" + path.replace("&", "%26");
     }
 
     SocketAddress address() {

@@ -26,7 +26,7 @@ public final class NbdServer {
     private final Port port;
     private final Consumer<String> warnings;
     private final List<Export> exports;
-    private final BufferPool pool;
+    private final BufferPool pool = new BufferPool();
     private final List<Connection> connections = new ArrayList<>();
     private final Timer patrol;
     private final SelectionKey accepting;
@@ -40,8 +40,6 @@ public final class NbdServer {
         this.warnings = warnings;
         this.exports =
                 port.devices().stream().map(device -> new Export(port, device)).toList();
-        this.pool = new BufferPool(
-                exports.stream().mapToInt(export -> export.sectorBytes).max().orElse(0));
         this.patrol = port.loop().newTimer(this::patrol);
         try {
             this.accepting = listener.channel.register(clock.selector, SelectionKey.OP_ACCEPT, (Runnable) this::accept);

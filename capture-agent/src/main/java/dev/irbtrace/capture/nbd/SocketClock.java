@@ -8,7 +8,6 @@ import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
 
 /** Real time for an event loop that also serves sockets: the loop's idle moments go to the selector. */
 public final class SocketClock implements Clock, AutoCloseable {
@@ -48,7 +47,8 @@ public final class SocketClock implements Clock, AutoCloseable {
         long sleepMillis = TimeUnit.NANOSECONDS.toMillis(deadlineNanos - nowNanos - POLL_BEFORE_DEADLINE_NANOS);
         boolean poll = worked || sleepMillis <= 0 || nowNanos - lastActivityNanos < POLL_AFTER_ACTIVITY_NANOS;
         try {
-            int readyCount = poll ? selector.selectNow(SocketClock::handle) : selector.select(SocketClock::handle, sleepMillis);
+            int readyCount =
+                    poll ? selector.selectNow(SocketClock::handle) : selector.select(SocketClock::handle, sleepMillis);
             if (worked || readyCount > 0) {
                 lastActivityNanos = nowNanos();
             }

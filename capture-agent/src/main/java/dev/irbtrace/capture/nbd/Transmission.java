@@ -1,7 +1,6 @@
 package dev.irbtrace.capture.nbd;
 
 import dev.irbtrace.schema.DeviceDescription;
-import dev.irbtrace.text.Units;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.function.Consumer;
@@ -161,7 +160,7 @@ final class Transmission {
         } else if (type == Nbd.TRIM && !export.device.has(DeviceDescription.TRIM)) {
             return refuse(Nbd.EINVAL, "the device has no TRIM");
         } else if (hasPayload && request.length > Nbd.MAX_PAYLOAD_BYTES) {
-            return refuse(Nbd.EINVAL, Units.formatBytes(request.length) + " is over the limit of 64 MiB");
+            return refuse(Nbd.EINVAL, request.length + " bytes is over the limit of 64 MiB");
         } else if (request.offset < 0 || request.offset > export.sizeBytes() - request.length) {
             return refuse(
                     type == Nbd.WRITE || type == Nbd.WRITE_ZEROES ? Nbd.ENOSPC : Nbd.EINVAL,
