@@ -46,7 +46,8 @@ public final class Main implements Callable<Integer> {
         }
     }
 
-    static int run(Console console, String... args) {
+    /** The parser for these arguments. */
+    static CommandLine commandLine(Console console, String... args) {
         CommandLine commandLine = new CommandLine(new Main(console));
         commandLine
                 .getCommandSpec()
@@ -60,8 +61,12 @@ public final class Main implements Callable<Integer> {
                 // Skipped until the command exists.
             }
         }
+        return commandLine;
+    }
+
+    static int run(Console console, String... args) {
         try {
-            return commandLine
+            return commandLine(console, args)
                     .setOut(console.out())
                     .setErr(console.err())
                     .setExpandAtFiles(false)
