@@ -1,0 +1,74 @@
+package dev.irbtrace.cli;
+
+import dev.irbtrace.replay.ReplayOptions;
+import dev.irbtrace.replay.Survey;
+import dev.irbtrace.replay.clone.DeviceClone;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "clone",
+        description = "Make a device file that behaves like a recorded device, with its latencies and faults.",
+        footer = {
+            "  irbtrace clone customer.avro --out customer.yaml",
+            "  dmesg | irbtrace clone - --out dying.yaml",
+            "  irbtrace capture --device dying.yaml --nbd unix:dying.sock --to met.avro"
+        })
+final class CloneCommand extends Subcommand {
+    private static final int MOST_DEVICES_LISTED = 10;
+
+    @Parameters(
+            paramLabel = "TRACE",
+            description = "A trace, a topic, another tool's trace, a kernel log, or - for standard input.")
+    private String trace;
+
+    @Option(
+            names = "--out",
+            paramLabel = "DEVICE.yaml",
+            description = "Where the device file goes (default: standard output).")
+    private @Nullable Path out;
+
+    @Option(names = "--force", description = "Replace an existing file.")
+    private boolean force;
+
+    @Option(
+            names = "--only-device",
+            paramLabel = "NAME",
+            description = "Clone only this recorded device. May be repeated.")
+    private List<String> devices = new ArrayList<>();
+
+    @Mixin
+    private TraceInput input;
+
+    @Mixin
+    private KafkaOptions kafka;
+
+    @Override
+    public Integer call() {
+        ReplayOptions selection = new ReplayOptions();
+        selection.devices = new LinkedHashSet<>(devices);
+        try (RereadableTrace source = new RereadableTrace(trace, input, kafka, console())) {
+            DeviceClone clone = DeviceClone.of(source, Survey.of(source.get(), selection, false));
+            write(clone.yaml());
+            clone.summary().stream().limit(MOST_DEVICES_LISTED).forEach(line -> console()
+                    .note("Cloned " + line));
+        }
+        return DONE;
+    }
+
+    private void write(String yaml) {
+        if (out == null || out.toString().equals("-")) {
+            console().out().print(yaml);
+            return;
+        }
+        WholeFile.write(out, force, file -> Files.writeString(file, yaml));
+    }
+}

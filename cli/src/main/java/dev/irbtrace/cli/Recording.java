@@ -1,0 +1,83 @@
+package dev.irbtrace.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.irbtrace.capture.CaptureSettings;
+import dev.irbtrace.capture.CapturingMiniport;
+import dev.irbtrace.miniport.EventLoop;
+import dev.irbtrace.miniport.Miniport;
+import dev.irbtrace.miniport.Port;
+import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.TraceSink;
+import dev.irbtrace.text.Units;
+import dev.irbtrace.transport.Backlog;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** The output side of a capture: its sink, with the counters, the metrics and the status line that watch it. */
+final class Recording {
+    private final TraceOutput output;
+    private final KafkaOptions kafka;
+    private final Console console;
+    private final @Nullable MetricsServer metrics;
+    private final StopRequest stop;
+    private @Nullable CaptureCounters counters;
+
+    Recording(
+            TraceOutput output,
+            KafkaOptions kafka,
+            Console console,
+            @Nullable MetricsServer metrics,
+            StopRequest stop) {
+        this.output = output;
+        this.kafka = kafka;
+        this.console = console;
+        this.metrics = metrics;
+        this.stop = stop;
+    }
+
+    TraceSink openSink() {
+        CaptureCounters sink = new CaptureCounters(output.openForCapture(kafka, console));
+        counters = sink;
+        Backlog backlog = sink.backlog();
+        if (backlog != null) {
+            stop.onRequest(backlog::stopWaiting);
+        }
+        if (metrics != null) {
+            metrics.publish(sink);
+            console.note("Metrics are at " + metrics.url());
+        }
+        return sink;
+    }
+
+    /** A port on the captured miniport. If that fails, the miniport is closed. */
+    Port openPort(EventLoop loop, Miniport miniport, CaptureSettings settings, int retries) {
+        try {
+            return new Port(loop, new CapturingMiniport(miniport, openSink(), settings), retries);
+        } catch (IrbtraceException failure) {
+            miniport.close();
+            throw failure;
+        }
+    }
+
+    void showStatusDuring(Runnable work) {
+        CaptureCounters sink = requireNonNull(counters);
+        AtomicLong requestsBefore = new AtomicLong();
+        StatusLine status = new StatusLine(console, false, () -> {
+            long requests = sink.requests.get();
+            Backlog backlog = sink.backlog();
+            return sink.summary() + ", " + Units.formatCount(requests - requestsBefore.getAndSet(requests)) + "/s"
+                    + (backlog == null ? "" : ", " + Units.formatBytes(backlog.spoolBytes()) + " in the spool");
+        });
+        try (status) {
+            work.run();
+        }
+    }
+
+    /** For after the sink was closed. */
+    String summary() {
+        CaptureCounters sink = requireNonNull(counters);
+        return "Recorded " + sink.summary() + " as trace " + sink.traceId()
+                + (output.isStdout() ? "" : " in " + output.target());
+    }
+}
