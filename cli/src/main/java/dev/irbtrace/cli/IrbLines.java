@@ -74,8 +74,8 @@ final class IrbLines {
         begin(notice.timeNanos(), (notice.traits() & Traits.TIME_UNKNOWN) != 0, notice.irbId(), notice.device());
         boolean counted = notice.kind().equals(Notice.EVENTS_LOST) && notice.value() != Addressing.UNKNOWN;
         String kind = notice.kind() + (counted ? " (" + notice.value() + ")" : "");
-        return line.append(Escapes.terminal("-- " + kind + ": " + notice.text()))
-                .toString();
+        String text = notice.text().startsWith(kind) ? notice.text() : kind + ": " + notice.text();
+return line.append("-- ").append(Escapes.terminal(text)).toString();
     }
 
     private void begin(long timeNanos, boolean timeUnknown, long irbId, int device) {

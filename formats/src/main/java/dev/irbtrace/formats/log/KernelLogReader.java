@@ -32,7 +32,7 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
             "((?:I/O|(?:[a-z]+ +)?[a-z]+) +error), +dev +((?:sd|hd)[a-z]+|sr\\d+), +sector +(\\d{1,15})");
 
     private static final Pattern EXCEPTION =
-            Pattern.compile("exceptionEmask0x([0-9a-f]{1,4})(?:SAct0x([0-9a-f]+)SErr0x([0-9a-f]+))?");
+            Pattern.compile("exceptionEmask0x([0-9a-f]{1,4})(?:SAct0x([0-9a-f]+)SErr0x([0-9a-f]+)action)?");
     private static final Pattern RESET = Pattern.compile("(hard|soft)resetting(link|port)");
     private static final Pattern ERROR_BITS = Pattern.compile("error:\\{([A-Z]*)}");
     private static final Pattern IDENTITY = Pattern.compile(" *ATA(PI|-\\d+): ([^,]{1,60}), ([^,]{1,20}), max");

@@ -59,9 +59,7 @@ final class Columns {
 
     private int find(String heading) {
         int exact = header.indexOf(heading);
-        return exact >= 0
-                ? exact
-                : header.stream().map(TableSample::key).toList().indexOf(TableSample.key(heading));
+        return exact >= 0 ? exact : TableSample.keys(header).indexOf(TableSample.key(heading));
     }
 
     private @Nullable Unit unitInHeading(Role role, int index) {
@@ -103,11 +101,7 @@ final class Columns {
 
     /** Whether these cells are the header again, as in files that were joined. */
     boolean isHeader(List<String> cells) {
-        return !header.isEmpty()
-                && cells.stream()
-                        .map(TableSample::key)
-                        .toList()
-                        .containsAll(header.stream().map(TableSample::key).toList());
+        return !header.isEmpty() && TableSample.keys(cells).containsAll(TableSample.keys(header));
     }
 
     /** Such as {@code time in s, offset in bytes}. */

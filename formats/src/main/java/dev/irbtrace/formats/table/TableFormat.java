@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 /**
  * A layout of table. All are read by one reader, so a further one is a further row of {@link #PUBLISHED}.
  *
- * @param headings those that tell the layout; for one that may come without a header, all of them in order
+ * @param headings those that tell the layout, with | between alternatives; for one that may come without a header, all of them in order
  * @param shape what a row looks like when its cells are joined by spaces; empty if the layout needs its header
  * @param columns as for {@code --columns}; one that the header lacks is left out
  * @param opValues as for {@code --op-values}
@@ -27,7 +27,7 @@ public record TableFormat(
     public static final TableFormat CSV = new TableFormat("csv", "", "", "", "", false, "");
 
     public static final List<TableFormat> PUBLISHED = List.of(
-            named("wpa", "IO Type")
+            named("wpa", "IO Type,Init Time|Complete Time")
                     .columns("time=Init Time,complete=Complete Time,latency=IO Time,op=IO Type,offset=Min Offset:bytes,"
                             + "size=Size:bytes,last=Max Offset:bytes,device=Disk,count=Count"),
             named("msr", "Timestamp,Hostname,DiskNumber,Type,Offset,Size,ResponseTime")

@@ -3,6 +3,7 @@ package dev.irbtrace.formats.table;
 import dev.irbtrace.formats.input.Line;
 import dev.irbtrace.formats.input.Sample;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -61,12 +62,18 @@ record TableSample(char separator, List<List<String>> rows) {
         return key.toString();
     }
 
+    static List<String> keys(List<String> headings) {
+        return headings.stream().map(TableSample::key).toList();
+    }
+
     /** The first row that has all these headings. */
     Optional<List<String>> header(Collection<String> headings) {
-        List<String> keys = headings.stream().map(TableSample::key).toList();
+        List<List<String>> wanted = headings.stream()
+                .map(heading -> keys(List.of(heading.split("\\|", -1))))
+                .toList();
         return rows.stream()
-                .filter(row -> !keys.isEmpty() && row.size() >= keys.size() && isWords(row))
-                .filter(row -> row.stream().map(TableSample::key).toList().containsAll(keys))
+                .filter(row -> !wanted.isEmpty() && row.size() >= wanted.size() && isWords(row))
+                .filter(row -> wanted.stream().noneMatch(alternatives -> Collections.disjoint(alternatives, keys(row))))
                 .findFirst();
     }
 

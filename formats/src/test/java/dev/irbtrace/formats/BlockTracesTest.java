@@ -1,0 +1,169 @@
+package dev.irbtrace.formats;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
+
+import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.Coverage;
+import dev.irbtrace.schema.DeviceKind;
+import dev.irbtrace.schema.TraceEnd;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class BlockTracesTest {
+    private static final int RECORD_BYTES = 48;
+
+    /** From lines of {@code microseconds action and the rest}. */
+    private static Imported blkparse(String events) {
+        return Imported.of(events.lines()
+                .map(line -> line.split(" ", 2))
+                .map(parts -> "  8,0    1   1 %d.%06d000  7  %s\n"
+                        .formatted(
+                                Long.parseLong(parts[0]) / 1_000_000, Long.parseLong(parts[0]) % 1_000_000, parts[1]))
+                .collect(Collectors.joining()));
+    }
+
+    @Test
+    void whatTheDeviceWasSentCountsAndNotWhatWasQueued() {
+        Imported trace = blkparse("""
+                0 Q W 0 + 8 [a]
+                1 Q W 8 + 8 [a]
+                2 M W 8 + 8 [a]
+                5 D WFS 0 + 16 [a]
+                6 D FN [a]
+                7 D DS 100 + 4000000 [a]
+                8 D R 36 (12 00 00 00 24 00) [sg_inq]
+                9 C R [0]
+                10 C WFS 0 + 16 [0]
+                12 C FN 0 [0]
+                13 C WS 0 [0]
+                """);
+
+        assertThat(trace.attempts()).containsExactly("1.1 write 0+16 ok", "2.1 flush ok", "3.1 trim 100+4000000 open");
+        assertThat(trace.times()).containsExactly("0/5000", "1000/6000", "2000/?");
+        assertThat(trace.trace.submissions().get(0).queuedNanos).isEqualTo(5000);
+        assertThat(Addressing.isFua(trace.trace.submissions().get(0).irb)).isTrue();
+        assertThat(trace.notes.get(0)).contains("1 never completed", "1 pass-through command left out");
+    }
+
+    @Test
+    void aFlushOfAnOldKernelCompletesWithoutItsFlag() {
+        assertThat(blkparse("0 D FWS [a]\n4 C WS 0 [0]").times()).containsExactly("0/4000");
+    }
+
+    @Test
+    void aRequestThatFailsInPartNamesTheSector() {
+        Imported trace = blkparse("0 D R 100 + 16 [a]\n5 C R 100 + 4 [0]\n6 C R 104 + 12 [-61]");
+
+        assertThat(trace.attempts()).containsExactly("1.1 read 100+16 media!");
+        assertThat(trace.trace.completions())
+                .extracting(end -> end.errorLba, end -> end.errno, end -> end.dataTransferLength)
+                .containsExactly(tuple(104L, 61, 2048L));
+    }
+
+    @Test
+    void aLostCompletionMakesNoFalsePair() {
+        Imported queued =
+                blkparse("0 Q R 8 + 8 [a]\n1 D R 8 + 8 [a]\n50 Q R 8 + 8 [a]\n51 D R 8 + 8 [a]\n53 C R 8 + 8 [0]");
+        Imported bare = blkparse("0 C R 0 + 8 [0]\n1 D R 8 + 8 [a]\n5000001 D R 8 + 8 [a]\n5000003 C R 8 + 8 [0]");
+
+        assertThat(queued.times()).containsExactly("0/?", "50000/2000");
+        assertThat(bare.times()).containsExactly("0/?", "5000000000/2000");
+    }
+
+    @Test
+    void anIssueThatTheDriverRefusedIsNoAttempt() {
+        Imported trace =
+                blkparse("0 D R 0 + 8 [a]\n1 D DS 8 + 8 [a]\n2 C R 0 + 8 [0]\n3 D DS 8 + 8 [a]\n7 C DS 8 + 8 [0]");
+
+        assertThat(trace.attempts()).containsExactly("1.1 read 0+8 ok", "2.1 trim 8+8 ok");
+        assertThat(trace.times()).containsExactly("0/2000", "3000/4000");
+    }
+
+    @Test
+    void aTraceOfIssuesAloneKeepsThemAllAndSaysThatItHasNoEnds() {
+        Imported trace = blkparse("0 D R 8 + 8 [a]\n1 D R 8 + 8 [a]");
+
+        assertThat(trace.attempts()).containsExactly("1.1 read 8+8 open", "2.1 read 8+8 open");
+        assertThat(trace.start().coverage()).isEqualTo(Coverage.SUBMISSIONS);
+        assertThatThrownBy(() -> blkparse("0 Q R 8 + 8 [a]\n1 C R 8 + 8 [0]")).hasMessageContaining("dm or md");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"sdb", "sdb.blktrace", "sdb.blktrace.0", "sdb.blktrace.1"})
+    void anyNameOfABlktraceFindsAllItsFilesAndRequeuesAreRetries(String name) {
+        Imported trace = new Imported().read(Imported.sample("errors-ahci/" + name));
+
+        assertThat(trace.attempts())
+                .hasSize(18)
+                .containsSubsequence("2.1 read 21000000+8 busy", "2.2 read 21000000+8 ok")
+                .filteredOn(attempt -> attempt.endsWith("!"))
+                .extracting(attempt -> attempt.substring(1))
+                .containsExactly(".6 read 20000000+8 unknown!", ".6 write 22000000+16 unknown!");
+        assertThat(trace.start().startEpochNanos()).isPositive();
+    }
+
+    @Test
+    void textAndBinaryAgreeAndACdHasItsOwnSectors() {
+        Imported binary = new Imported().read(Imported.sample("cdrom-timeout/sr0"));
+        Imported text = new Imported().read(Imported.sample("cdrom-timeout/blkparse.txt"));
+
+        assertThat(binary.attempts()).containsExactly("1.1 read 16+1 ok").isEqualTo(text.attempts());
+        assertThat(binary.times()).containsExactly("0/1011500").isEqualTo(text.times());
+        assertThat(binary.device(0).kind()).isEqualTo(DeviceKind.CDROM);
+        assertThat(text.warnings).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true,7", "false,7", "true,8", "false,8"})
+    void eitherByteOrderAndEitherVersionIsRead(boolean bigEndian, int version) {
+        Imported trace =
+                new Imported().read(pairs(1, bigEndian ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN, version));
+
+        assertThat(trace.attempts()).containsExactly("1.1 write 4294967296+8 unknown!");
+        assertThat(trace.device(0).name()).isEqualTo("259,3");
+    }
+
+    @Test
+    void readingGoesOnAfterDamageAndACutOffRecordLeavesTheTraceIncomplete() {
+        byte[] records = pairs(3, ByteOrder.LITTLE_ENDIAN, 7);
+        records[2 * RECORD_BYTES] = 0;
+        Imported trace = new Imported().read(Arrays.copyOf(records, records.length - 1));
+
+        assertThat(trace.attempts()).containsExactly("1.1 write 4294967296+8 unknown!", "2.1 write 4294967298+8 open");
+        assertThat(trace.warnings)
+                .containsExactly(
+                        "in:3: skipped: 48 damaged bytes where this record should be",
+                        "in: the last record is cut off; the trace is incomplete");
+        assertThat(trace.trace.events(TraceEnd.class)).isEmpty();
+    }
+
+    /** Writes that are issued and fail with EIO. */
+    private static byte[] pairs(int count, ByteOrder order, int version) {
+        ByteBuffer out = ByteBuffer.allocate(2 * count * (version == 7 ? RECORD_BYTES : 64))
+                .order(order);
+        for (int i = 0; i < 2 * count; i++) {
+            int action = 0x0102_0000 | (i % 2 == 0 ? 7 : 8);
+            out.putInt(0x6561_7400 | version)
+                    .putInt(i)
+                    .putLong(1000L * i)
+                    .putLong((1L << 32) + i / 2)
+                    .putInt(4096);
+            if (version == 7) {
+                out.putInt(action).putInt(99);
+            } else {
+                out.putInt(99).putLong(action);
+            }
+            out.putInt(259 << 20 | 3).putInt(0).putShort((short) (i % 2 * -5)).putShort((short) 0);
+            out.position(out.position() + (version == 7 ? 0 : 12));
+        }
+        return out.array();
+    }
+}
