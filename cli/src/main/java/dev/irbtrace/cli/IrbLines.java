@@ -75,7 +75,7 @@ final class IrbLines {
         boolean counted = notice.kind().equals(Notice.EVENTS_LOST) && notice.value() != Addressing.UNKNOWN;
         String kind = notice.kind() + (counted ? " (" + notice.value() + ")" : "");
         String text = notice.text().startsWith(kind) ? notice.text() : kind + ": " + notice.text();
-return line.append("-- ").append(Escapes.terminal(text)).toString();
+        return line.append("-- ").append(Escapes.terminal(text)).toString();
     }
 
     private void begin(long timeNanos, boolean timeUnknown, long irbId, int device) {

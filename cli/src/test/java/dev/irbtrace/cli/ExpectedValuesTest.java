@@ -1,21 +1,21 @@
 package dev.irbtrace.cli;
 
-import java.nio.file.Path;
-import org.junit.jupiter.api.io.TempDir;
-import java.nio.file.Files;
-import java.util.Map;
-import java.util.stream.Stream;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.List;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.irbtrace.testing.Environment;
-import java.io.IOException;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.irbtrace.testing.Environment;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Holds {@code irbtrace sql} to the values that other tools worked out for the samples beside the project. */
 class ExpectedValuesTest {
@@ -51,7 +51,7 @@ class ExpectedValuesTest {
             count(*) FILTER (complete_ns IS NULL) AS issues_without_completion,
             (SELECT attributes['completions_without_issue']::INT FROM traces) AS completions_without_issue,
             (SELECT max(depth) FROM (SELECT count(*) AS depth FROM attempts a JOIN attempts b
-                ON b.irb_id = a.irb_id OR (b.irb_id < a.irb_id AND b.complete_ns > a.submit_ns) GROUP BY a.irb_id)) AS max_outstanding,
+                ON b.irb_id = a.irb_id OR (b.channel = a.channel AND b.irb_id < a.irb_id AND b.complete_ns > a.submit_ns) GROUP BY a.irb_id)) AS max_outstanding,
             (SELECT coalesce(list({op: op, lba: lba, sectors: sectors, failed_attempts: attempts - recovered::INT,
                 recovered: recovered} ORDER BY request_id), []) FROM requests WHERE error_class IS NOT NULL AND op <> 'other')
                 AS failing_ranges
@@ -95,21 +95,35 @@ class ExpectedValuesTest {
     @TestFactory
     Stream<DynamicTest> publicTraces() throws IOException {
         Path traces = Environment.shared("traces/public");
-        return read(traces).get("files").properties().stream().map(file -> DynamicTest.dynamicTest(file.getKey(), () -> {
-            List<Path> parts = Stream.of(file.getKey().split(" \\+ ", -1)).map(traces::resolve).toList();
-            Path source = parts.get(0);
-            if (parts.size() > 1) {
-                source = folder.resolve("joined.avro");
-                Cli.run("import", parts.get(1), parts.get(0), "--to", source).succeeded();
-            } else if (Files.isDirectory(source)) {
-                source = only(source, ".blktrace.0").get(0);
-            }
-            assertMatches(source, PUBLIC, file.getValue());
-        }));
+        return read(traces).get("files").properties().stream()
+                .map(file -> DynamicTest.dynamicTest(file.getKey(), () -> {
+                    List<Path> parts = Stream.of(file.getKey().split(" \\+ ", -1))
+                            .map(traces::resolve)
+                            .toList();
+                    Path source = parts.get(0);
+                    if (parts.size() > 1) {
+                        source = folder.resolve("joined.avro");
+                        Cli.run("import", parts.get(1), parts.get(0), "--to", source)
+                                .succeeded();
+                    } else if (Files.isDirectory(source)) {
+                        source = only(source, ".blktrace.0").get(0);
+                    }
+                    assertMatches(source, PUBLIC, file.getValue());
+                }));
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"probe", "ahci-ext4-sqlite", "ahci-fio", "ide-mixed", "cdrom", "cdrom-timeout", "errors-ide", "errors-ahci"})
+    @ValueSource(
+            strings = {
+                "probe",
+                "ahci-ext4-sqlite",
+                "ahci-fio",
+                "ide-mixed",
+                "cdrom",
+                "cdrom-timeout",
+                "errors-ide",
+                "errors-ahci"
+            })
     void recordingsOfLinux(String name) throws IOException {
         Path run = Environment.shared("traces/linux-guest/" + name);
         JsonNode expected = read(run);
@@ -131,12 +145,17 @@ class ExpectedValuesTest {
     Stream<DynamicTest> errorLogs() throws IOException {
         Path logs = Environment.shared("traces/error-logs");
         return read(logs).properties().stream()
-                .map(log -> DynamicTest.dynamicTest(log.getKey(), () -> assertMatches(logs.resolve(log.getKey()), LOG, log.getValue())));
+                .map(log -> DynamicTest.dynamicTest(
+                        log.getKey(), () -> assertMatches(logs.resolve(log.getKey()), LOG, log.getValue())));
     }
 
     private static void assertMatches(Path source, String query, JsonNode expected) throws IOException {
-        JsonNode actual = JSON.readTree(Cli.run("sql", source, query, "--format", "json", "--strict").succeeded()).get(0);
-        assertThat(compare(source.toString(), actual, expected)).as("values compared").isGreaterThanOrEqualTo(3);
+        JsonNode actual = JSON.readTree(Cli.run("sql", source, query, "--format", "json", "--strict")
+                        .succeeded())
+                .get(0);
+        assertThat(compare(source.toString(), actual, expected))
+                .as("values compared")
+                .isGreaterThanOrEqualTo(3);
     }
 
     /** Compares what both have, and returns how many values that is. */
@@ -166,7 +185,8 @@ class ExpectedValuesTest {
 
     private static List<Path> only(Path folder, String... endings) throws IOException {
         try (Stream<Path> files = Files.list(folder)) {
-            return files.filter(file -> Stream.of(endings).anyMatch(file.toString()::endsWith)).toList();
+            return files.filter(file -> Stream.of(endings).anyMatch(file.toString()::endsWith))
+                    .toList();
         }
     }
 }

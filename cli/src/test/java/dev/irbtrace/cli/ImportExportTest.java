@@ -1,25 +1,25 @@
 package dev.irbtrace.cli;
 
-import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
-import dev.irbtrace.testing.MemoryTrace;
-import org.junit.jupiter.api.io.TempDir;
-import java.nio.file.Files;
-import dev.irbtrace.text.Escapes;
-import java.util.stream.Stream;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.List;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.irbtrace.formats.Imports;
-import java.util.stream.IntStream;
-import dev.irbtrace.transport.TraceFiles;
-import dev.irbtrace.testing.Environment;
-import java.io.IOException;
-import static org.assertj.core.api.Assertions.assertThat;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.irbtrace.formats.Imports;
+import dev.irbtrace.testing.Environment;
+import dev.irbtrace.testing.MemoryTrace;
+import dev.irbtrace.text.Escapes;
+import dev.irbtrace.transport.TraceFiles;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ImportExportTest {
     private static final Path SAMPLES = Environment.root().resolve("formats/src/test/resources/samples");
@@ -32,9 +32,12 @@ class ImportExportTest {
     void perCpuFilesNamedByAGlobMakeTheSameTraceAsOneOfThem() {
         Path first = SAMPLES.resolve("errors-ahci/sdb.blktrace.0");
         Path trace = folder.resolve("sdb.avro");
-        Environment.Result result = Cli.run("import", SAMPLES.resolve("errors-ahci/sdb.blktrace.1"), first, "--to", trace);
+        Environment.Result result =
+                Cli.run("import", SAMPLES.resolve("errors-ahci/sdb.blktrace.1"), first, "--to", trace);
 
-        assertThat(result.err()).contains("read as blktrace", "6 requests in 18 attempts").doesNotContain("warning");
+        assertThat(result.err())
+                .contains("read as blktrace", "6 requests in 18 attempts")
+                .doesNotContain("warning");
         String query = "SELECT trace_id, count(*) FROM attempts GROUP BY ALL";
         assertThat(Cli.sql(trace, query)).isEqualTo(Cli.sql(first, query));
     }
@@ -50,7 +53,8 @@ class ImportExportTest {
 
         assertThat(MemoryTrace.of(TraceFiles.open(after, warning -> {})).events())
                 .usingRecursiveComparison()
-                .isEqualTo(MemoryTrace.of(TraceFiles.open(before, warning -> {})).events());
+                .isEqualTo(
+                        MemoryTrace.of(TraceFiles.open(before, warning -> {})).events());
     }
 
     @Test
@@ -58,10 +62,15 @@ class ImportExportTest {
         Path out = Files.writeString(folder.resolve("out"), "older");
         byte[] log = "fio version 3 iolog\n1 a read 0 512\n2 a read x\n".getBytes(UTF_8);
 
-        assertThat(Cli.runWithInput(log, "import", "-", "--strict", "--force", "--to", out).err())
+        assertThat(Cli.runWithInput(log, "import", "-", "--strict", "--force", "--to", out)
+                        .err())
                 .startsWith("irbtrace: standard input:3: expected a number");
-        assertThat(Cli.runWithInput(log, "export", "-", "--strict", "--force", "--format", "fio", "--out", out).exitStatus()).isOne();
-        assertThat(Cli.runWithInput(log, "export", "-", "--format", "fio", "--out", out).err()).contains("--force");
+        assertThat(Cli.runWithInput(log, "export", "-", "--strict", "--force", "--format", "fio", "--out", out)
+                        .exitStatus())
+                .isOne();
+        assertThat(Cli.runWithInput(log, "export", "-", "--format", "fio", "--out", out)
+                        .err())
+                .contains("--force");
         assertThat(out).hasContent("older");
         assertThat(folder.toFile().list()).containsExactly("out");
     }
@@ -72,10 +81,17 @@ class ImportExportTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"errors-ahci/ftrace.txt", "cdrom-timeout/ftrace-with-scsi.txt", "logs/06-idnf-lba28.log", "tables/wpa.csv"})
+    @ValueSource(
+            strings = {
+                "errors-ahci/ftrace.txt",
+                "cdrom-timeout/ftrace-with-scsi.txt",
+                "logs/06-idnf-lba28.log",
+                "tables/wpa.csv"
+            })
     void exportedCsvImportsAsTheSameAttempts(String sample) {
         Path csv = folder.resolve("attempts.csv");
-        Cli.run("export", SAMPLES.resolve(sample), "--format", "csv", "--out", csv).succeeded();
+        Cli.run("export", SAMPLES.resolve(sample), "--format", "csv", "--out", csv)
+                .succeeded();
 
         String query = "SELECT a.* EXCLUDE (trace_id, day), coverage FROM attempts a, traces ORDER BY irb_id";
         assertThat(Cli.sql(csv, query)).isNotEmpty().isEqualTo(Cli.sql(SAMPLES.resolve(sample), query));
@@ -85,20 +101,30 @@ class ImportExportTest {
     void parquetAndJsonLinesHoldTheAttemptsTable() throws IOException {
         Path parquet = folder.resolve("it's.parquet");
         Cli.run("export", FTRACE, "--format", "parquet", "--out", parquet).succeeded();
-        List<String> lines = Cli.run("export", FTRACE, "--format", "jsonl").succeeded().lines().toList();
+        List<String> lines = Cli.run("export", FTRACE, "--format", "jsonl")
+                .succeeded()
+                .lines()
+                .toList();
 
-        String same = "SELECT count(*) FROM (FROM attempts INTERSECT FROM read_parquet(" + Escapes.sql(parquet.toString()) + "))";
+        String same = "SELECT count(*) FROM (FROM attempts INTERSECT FROM read_parquet("
+                + Escapes.sql(parquet.toString()) + "))";
         assertThat(Cli.sql(FTRACE, same)).containsExactly("64");
         assertThat(lines).hasSize(64);
-        assertThat(new ObjectMapper().readTree(lines.get(1)).get("lba").asLong()).isEqualTo(21_000_000);
+        assertThat(new ObjectMapper().readTree(lines.get(1)).get("lba").asLong())
+                .isEqualTo(21_000_000);
     }
 
     @Test
     void aFioLogHasEachRequestOnceAndNeverARecordedPath() {
         byte[] log = "fio version 3 iolog\n5 /dev/sda trim 0 1610612736\n9 /x/sda sync 1 0\n".getBytes(UTF_8);
 
-        assertThat(Cli.run("export", FTRACE, "--format", "fio").succeeded().lines().filter(line -> line.matches(".* (read|write) .*"))).hasSize(6);
-        assertThat(Cli.runWithInput(log, "export", "-", "--format", "fio").succeeded()).isEqualTo("""
+        assertThat(Cli.run("export", FTRACE, "--format", "fio")
+                        .succeeded()
+                        .lines()
+                        .filter(line -> line.matches(".* (read|write) .*")))
+                .hasSize(6);
+        assertThat(Cli.runWithInput(log, "export", "-", "--format", "fio").succeeded())
+                .isEqualTo("""
                 fio version 3 iolog
                 0 sda add
                 0 sda open
@@ -116,13 +142,28 @@ class ImportExportTest {
     void fioReplaysTheLogOnAnImage() throws IOException {
         String fio = Environment.tool("fio");
         byte[] table = "0,R,4096,8192\n1,W,65536,4096\n2,F,0,0\n3,W,131072,512\n4,R,0,512\n".getBytes(UTF_8);
-        Cli.runWithInput(table, "export", "-", "--columns", "time=1:ms,op=2,offset=3:bytes,size=4:bytes", "--format", "fio", "--out", folder.resolve("log")).succeeded();
+        Cli.runWithInput(
+                        table,
+                        "export",
+                        "-",
+                        "--columns",
+                        "time=1:ms,op=2,offset=3:bytes,size=4:bytes",
+                        "--format",
+                        "fio",
+                        "--out",
+                        folder.resolve("log"))
+                .succeeded();
         Path image = Files.write(folder.resolve("disk"), new byte[1 << 18]);
 
-        ProcessBuilder replay = new ProcessBuilder(fio, "--name=replay", "--read_iolog=log", "--buffer_pattern=0xff", "--output-format=json");
-        JsonNode job = new ObjectMapper().readTree(Environment.run(replay.directory(folder.toFile()), new byte[0]).succeeded()).at("/jobs/0");
+        ProcessBuilder replay = new ProcessBuilder(
+                fio, "--name=replay", "--read_iolog=log", "--buffer_pattern=0xff", "--output-format=json");
+        JsonNode job = new ObjectMapper()
+                .readTree(Environment.run(replay.directory(folder.toFile()), new byte[0])
+                        .succeeded())
+                .at("/jobs/0");
 
-        assertThat(Stream.of("/read/total_ios", "/read/io_bytes", "/write/total_ios", "/write/io_bytes", "/sync/total_ios"))
+        assertThat(Stream.of(
+                        "/read/total_ios", "/read/io_bytes", "/write/total_ios", "/write/io_bytes", "/sync/total_ios"))
                 .extracting(path -> job.at(path).asInt())
                 .containsExactly(2, 8704, 2, 4608, 1);
         byte[] content = Files.readAllBytes(image);

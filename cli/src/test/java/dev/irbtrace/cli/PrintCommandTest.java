@@ -1,19 +1,20 @@
 package dev.irbtrace.cli;
 
-import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
-import java.io.BufferedReader;
-import org.junit.jupiter.api.io.TempDir;
-import java.nio.file.Files;
-import java.io.StringWriter;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.irbtrace.schema.Commands;
 import dev.irbtrace.schema.Completion;
 import dev.irbtrace.schema.Submission;
-import java.util.List;
 import dev.irbtrace.testing.Environment;
+import java.io.BufferedReader;
 import java.io.IOException;
-import dev.irbtrace.schema.Commands;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class PrintCommandTest {
     private static final Path SAMPLES = Environment.root().resolve("formats/src/test/resources/samples");
@@ -27,7 +28,8 @@ class PrintCommandTest {
         byte[] table = "0,R,0,8,900\n1,W,8,16,2.5\n2,F,0,0,\n".getBytes(UTF_8);
         String columns = "time=1:us,op=2,offset=3:sectors,size=4:sectors,latency=5:us";
 
-        assertThat(words(Cli.runWithInput(table, "print", "-", "--columns", columns).succeeded()))
+        assertThat(words(Cli.runWithInput(table, "print", "-", "--columns", columns)
+                        .succeeded()))
                 .containsExactly(
                         "0.000000000 #1 disk READ DMA EXT 0+8 900.0 us ok",
                         "0.000001000 #2 disk WRITE DMA EXT 8+16 2.5 us ok",
@@ -36,7 +38,8 @@ class PrintCommandTest {
 
     @Test
     void failuresAndNoticesAreDecoded() {
-        assertThat(words(Cli.run("print", "-v", SAMPLES.resolve("logs/03-icrc-ncq.log")).succeeded()))
+        assertThat(words(Cli.run("print", "-v", SAMPLES.resolve("logs/03-icrc-ncq.log"))
+                        .succeeded()))
                 .containsExactly(
                         "0.000000000 ata3.00 -- exception Emask 0x0 SAct 0x7fffffff SErr 0x0",
                         "0.000021000 #1 ata3.00 READ FPDMA QUEUED 88256+64 - error interface DEVICE_ERROR|RETURN_TASKFILE_VALID"
@@ -50,7 +53,9 @@ class PrintCommandTest {
     void aDevicesNameCannotDriveTheTerminal() {
         byte[] table = "0,R,a\u001B[2Jb\n".getBytes(UTF_8);
 
-        assertThat(Cli.runWithInput(table, "print", "-", "--columns", "time=1:s,op=2,device=3").succeeded()).contains("a\\x1b[2Jb");
+        assertThat(Cli.runWithInput(table, "print", "-", "--columns", "time=1:s,op=2,device=3")
+                        .succeeded())
+                .contains("a\\x1b[2Jb");
     }
 
     @Test
@@ -72,12 +77,15 @@ class PrintCommandTest {
         completion.irbId = 1;
         printer.onCompletion(completion);
         printer.finish();
-        assertThat(words(out.toString())).extracting(line -> line.split(" ", -1)[1]).containsExactly("#2", "#1");
+        assertThat(words(out.toString()))
+                .extracting(line -> line.split(" ", -1)[1])
+                .containsExactly("#2", "#1");
     }
 
     @Test
     void aClosedPipeEndsItQuietly(@TempDir Path folder) throws IOException, InterruptedException {
-        Path log = Files.writeString(folder.resolve("log"), "fio version 3 iolog\n" + "1 a read 0 512\n".repeat(100_000));
+        Path log =
+                Files.writeString(folder.resolve("log"), "fio version 3 iolog\n" + "1 a read 0 512\n".repeat(100_000));
         Process print = Cli.process("print", log).start();
         try (BufferedReader out = print.inputReader()) {
             assertThat(out.readLine()).contains("READ DMA EXT");

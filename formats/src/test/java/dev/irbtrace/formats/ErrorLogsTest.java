@@ -38,6 +38,7 @@ class ErrorLogsTest {
                 .containsExactly(
                         "1.1 read 412316929+241 media", "1.2 read 412316929+241 media", "1.3 read 412316929+241 media");
         assertThat(log.times()).containsOnly("?/?");
+        assertThat(log.start().attributes()).containsEntry("first_stamp", "[212.408117]");
         assertThat(log.start().coverage()).isEqualTo(Coverage.FAILURES);
         assertThat(log.trace.notices(Notice.EXCEPTION).get(0).text())
                 .isEqualTo("exception Emask 0x0 SAct 0x84 SErr 0x0");
@@ -163,6 +164,7 @@ class ErrorLogsTest {
         assertThat(log.trace.submissions())
                 .extracting(each -> log.device(each.device).name() + " " + each.attempt)
                 .containsExactly("ata1.00 1", "two/ata1.00 1");
+        assertThat(log.start().attributes()).containsEntry("first_stamp", "May  2 10:00:00");
         assertThat(log.start().host()).isEqualTo("one");
     }
 

@@ -20,19 +20,18 @@ public final class ImportFuzzer {
     }
 
     public static void fuzzerTestOneInput(byte[] content) {
-        read(format, content);
+        fuzz(format, content);
     }
 
-    /** False if the input was refused. */
-    static boolean read(String format, byte[] content) {
+    static void fuzz(String format, byte[] content) {
         String columns = format.equals("csv") ? "time=1:date,op=2,offset=3:4KiB,last=4:sectors,complete=5:ms" : null;
         ImportOptions options = new ImportOptions(
                 format.equals("auto") ? null : format, false, columns, null, null, note -> {}, warning -> {});
         try (TraceSource source = Imports.open(List.of(Input.pipe(new ByteArrayInputStream(content), "in")), options)) {
             source.readAll(new Invariants(new TraceListener() {}));
-            return true;
+
         } catch (IrbtraceException refused) {
-            return false;
+            // A refusal in words is a right answer.
         }
     }
 }

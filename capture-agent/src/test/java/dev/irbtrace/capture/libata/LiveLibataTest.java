@@ -1,26 +1,27 @@
 package dev.irbtrace.capture.libata;
 
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import org.junit.jupiter.api.Test;
-import dev.irbtrace.testing.MemoryTrace;
-import java.util.ArrayList;
-import org.junit.jupiter.api.io.TempDir;
-import java.nio.file.Files;
-import dev.irbtrace.schema.Submission;
-import java.util.List;
-import dev.irbtrace.schema.TraceEnd;
-import dev.irbtrace.schema.DeviceDescription;
-import dev.irbtrace.schema.DeviceKind;
-import dev.irbtrace.schema.TraceStart;
-import dev.irbtrace.schema.Notice;
-import java.nio.channels.FileChannel;
-import dev.irbtrace.testing.Environment;
-import org.junit.jupiter.api.BeforeEach;
-import java.io.IOException;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
+
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.DeviceKind;
+import dev.irbtrace.schema.Notice;
+import dev.irbtrace.schema.Submission;
+import dev.irbtrace.schema.TraceEnd;
+import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.testing.Environment;
+import dev.irbtrace.testing.MemoryTrace;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class LiveLibataTest {
     private static final long ZERO_NANOS = 7_000_000_000L;
@@ -38,13 +39,22 @@ class LiveLibataTest {
 
     @BeforeEach
     void layOutSysfsAndAnInstance() throws IOException {
-        for (String file : List.of("tracing_on", "trace_clock", "buffer_size_kb", "events/scsi/scsi_dispatch_cmd_start/filter")) {
+        for (String file :
+                List.of("tracing_on", "trace_clock", "buffer_size_kb", "events/scsi/scsi_dispatch_cmd_start/filter")) {
             write("instance/" + file, "");
         }
-        for (String event : List.of("qc_issue", "qc_complete_done", "qc_complete_failed", "qc_complete_internal", "eh_link_autopsy", "eh_link_autopsy_qc")) {
+        for (String event : List.of(
+                "qc_issue",
+                "qc_complete_done",
+                "qc_complete_failed",
+                "qc_complete_internal",
+                "eh_link_autopsy",
+                "eh_link_autopsy_qc")) {
             write("instance/events/libata/ata_" + event + "/enable", "0");
         }
-        write("instance/per_cpu/cpu0/stats", "entries: 0\noverrun: 5\ncommit overrun: 0\nnow ts: 7.5\ndropped events: 2\n");
+        write(
+                "instance/per_cpu/cpu0/stats",
+                "entries: 0\noverrun: 5\ncommit overrun: 0\nnow ts: 7.5\ndropped events: 2\n");
         attach("sdb", "pci/ata3/host2/target2:0:0/2:0:0:0", 0);
         attach("sr0", "pci/ata2/host1/target1:0:1/1:0:1:0", 5);
         attach("sdc", "pci/usb1/host6/target6:0:0/6:0:0:0", 0);
@@ -59,14 +69,24 @@ class LiveLibataTest {
         }
 
         assertThat(trace.events(DeviceDescription.class))
-                .extracting(DeviceDescription::name, DeviceDescription::kind, DeviceDescription::sizeBytes, device -> device.attributes().get("node"))
-                .containsExactly(tuple("ata3.00", DeviceKind.DISK, 1L << 20, "sdb"), tuple("ata2.01", DeviceKind.CDROM, 1L << 20, "sr0"));
+                .extracting(
+                        DeviceDescription::name,
+                        DeviceDescription::kind,
+                        DeviceDescription::sizeBytes,
+                        device -> device.attributes().get("node"))
+                .containsExactly(
+                        tuple("ata3.00", DeviceKind.DISK, 1L << 20, "sdb"),
+                        tuple("ata2.01", DeviceKind.CDROM, 1L << 20, "sr0"));
         assertThat(trace.submissions())
                 .extracting(each -> each.timeNanos, Submission::lba, each -> each.bytes(4096))
                 .containsExactly(tuple(100_000L, 8L, 4096L));
         assertThat(trace.completions()).extracting(each -> each.timeNanos).containsExactly(350_000L);
-        assertThat(root.resolve("instance/events/libata/ata_qc_issue/enable")).content().isEqualTo("1\n");
-        assertThat(root.resolve("instance/events/scsi/scsi_dispatch_cmd_start/filter")).content().contains("host_no == 1");
+        assertThat(root.resolve("instance/events/libata/ata_qc_issue/enable"))
+                .content()
+                .isEqualTo("1\n");
+        assertThat(root.resolve("instance/events/scsi/scsi_dispatch_cmd_start/filter"))
+                .content()
+                .contains("host_no == 1");
     }
 
     @Test
@@ -91,7 +111,9 @@ class LiveLibataTest {
             live.run(trace);
         }
 
-        assertThat(trace.events(TraceStart.class)).extracting(TraceStart::source).containsExactly("libata-live");
+        assertThat(trace.events(TraceStart.class))
+                .extracting(TraceStart::source)
+                .containsExactly("libata-live");
         assertThat(trace.events(TraceEnd.class)).hasSize(1);
         assertThat(root.resolve("instance/tracing_on")).content().isEqualTo("0\n");
     }
@@ -103,7 +125,8 @@ class LiveLibataTest {
         Files.createDirectories(tracefs.resolve("instances/irbtrace-999999999"));
         Files.createDirectories(tracefs.resolve("instances/rasdaemon"));
 
-        TracefsInstance.create(List.of(root.resolve("absent"), tracefs), warnings::add).close();
+        TracefsInstance.create(List.of(root.resolve("absent"), tracefs), warnings::add)
+                .close();
 
         assertThat(tracefs.resolve("instances").toFile().list()).containsExactly("rasdaemon");
         assertThat(warnings).isEmpty();
@@ -112,10 +135,12 @@ class LiveLibataTest {
     @Test
     void whatIsMissingIsNamedWithItsRemedy() throws IOException {
         List<Path> mounts = List.of(root.resolve("tracefs"));
-        assertThatThrownBy(() -> TracefsInstance.create(mounts, warnings::add)).hasMessageContaining("mount -t tracefs");
+        assertThatThrownBy(() -> TracefsInstance.create(mounts, warnings::add))
+                .hasMessageContaining("mount -t tracefs");
 
         Files.createDirectories(root.resolve("tracefs/events"));
-        assertThatThrownBy(() -> TracefsInstance.create(mounts, warnings::add)).hasMessageContaining("no libata trace events");
+        assertThatThrownBy(() -> TracefsInstance.create(mounts, warnings::add))
+                .hasMessageContaining("no libata trace events");
     }
 
     private LiveLibata open() {

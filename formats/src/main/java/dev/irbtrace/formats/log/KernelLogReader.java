@@ -49,6 +49,7 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
     private int messageLines;
     private long messageLineNumber, messageNanos;
     private @Nullable String messageHost;
+    private String messageStamp = "";
 
     KernelLogReader(Input input, ImportContext context) {
         super(input, context);
@@ -80,6 +81,7 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
         messageLineNumber = recordNumber();
         messageNanos = clock.nowNanos();
         messageHost = clock.host();
+        messageStamp = clock.stamp();
         return found;
     }
 
@@ -113,6 +115,7 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
         }
         event.timeNanos = messageNanos;
         event.file = file;
+        event.stamp = messageStamp;
         event.identity = event.entry == null || messageNanos == Event.NO_TIME ? "" : LogText.squeeze(text);
         return event.entry != null;
     }

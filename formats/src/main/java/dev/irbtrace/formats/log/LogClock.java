@@ -2,6 +2,7 @@ package dev.irbtrace.formats.log;
 
 import dev.irbtrace.formats.core.Event;
 import dev.irbtrace.formats.input.Line;
+import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Locale;
@@ -31,13 +32,13 @@ final class LogClock {
     private static final String TIME = "(?<h>\\d\\d?):(?<m>\\d\\d):(?<s>\\d\\d(?:[.,]\\d{1,9})?)";
     private static final String HOST = "(?: (?<host>[\\w.-]+) (?:kern\\.\\w+ )?kernel)?";
 
-    private static final Pattern ISO =
-            Pattern.compile(LEAD + "\\[?(?:\\p{L}{2,4}\\.? )?(?<y>(?:19|20)\\d\\d)-(?<mo>\\d\\d)-(?<d>\\d\\d)[T ]"
-                    + TIME + "(?: ?(?<zone>Z|UTC|GMT|[+-]\\d\\d(?::?\\d\\d)?)\\b| [A-Z]{3,5}\\b)?" + HOST);
+    private static final Pattern ISO = Pattern.compile(
+            LEAD + "\\[?(?<stamp>(?:\\p{L}{2,4}\\.? )?(?<y>(?:19|20)\\d\\d)-(?<mo>\\d\\d)-(?<d>\\d\\d)[T ]" + TIME
+                    + "(?: ?(?<zone>Z|UTC|GMT|[+-]\\d\\d(?::?\\d\\d)?)\\b| [A-Z]{3,5}\\b)?)" + HOST);
     private static final Pattern SYSLOG = Pattern.compile(
-            LEAD + "\\[?(?:[\\p{L}.]{1,6} +)?(?<mo>[\\p{L}.]{3,9}|\\d\\d?[\u6708\uC6D4]) +(?<d>\\d\\d?) +" + TIME
-                    + "(?: (?<y>(?:19|20)\\d\\d)\\b)?" + HOST);
-    private static final Pattern UNIX = Pattern.compile("(?<s>[123]\\d{9}\\.\\d{1,9})(?= )" + HOST);
+            LEAD + "\\[?(?<stamp>(?:[\\p{L}.]{1,6} +)?(?<mo>[\\p{L}.]{3,9}|\\d\\d?[\u6708\uC6D4]) +(?<d>\\d\\d?) +"
+                    + TIME + "(?: (?<y>(?:19|20)\\d\\d)\\b)?)" + HOST);
+    private static final Pattern UNIX = Pattern.compile("(?<stamp>(?<s>[123]\\d{9}\\.\\d{1,9}))(?= )" + HOST);
     private static final Pattern JOURNAL_FIELD = Pattern.compile("__REALTIME_TIMESTAMP\"? ?[:=] ?\"?([123]\\d{15})");
     private static final Pattern MINUTE =
             Pattern.compile(LEAD + "\\[(?<mo>[\\p{L}.]{3,9}) *(?<d>\\d\\d?) (?<h>\\d\\d):(?<m>\\d\\d)]");
@@ -69,6 +70,7 @@ final class LogClock {
     private String monthName = "";
     private boolean leapYear, zoned;
     private String source = "no time stamps";
+    private String lastStamp = "";
     private @Nullable String host;
 
     /** Takes the stamp of a line. False if it has none. */
@@ -77,6 +79,7 @@ final class LogClock {
         long uptimeNanos = uptime(line);
         if (uptimeNanos != Event.NO_TIME) {
             followUptime(uptimeNanos, wallNanos);
+            lastStamp = wallNanos == Event.NO_TIME ? "[" + BigDecimal.valueOf(uptimeNanos / 1000, 6) + "]" : lastStamp;
         } else if (wallNanos != Event.NO_TIME) {
             nowNanos = wallNanos;
             source = "wall-clock stamps";
@@ -98,6 +101,11 @@ final class LogClock {
     @Nullable
     String host() {
         return host;
+    }
+
+    /** The last stamp, as the log spells it. */
+    String stamp() {
+        return lastStamp;
     }
 
     String describe() {
@@ -126,6 +134,7 @@ final class LogClock {
             long seconds =
                     dayWithoutYear(minute) * DAY_SECONDS + number(minute, "h") * 3600L + number(minute, "m") * 60L;
             nowNanos = Math.max(nowNanos, seconds * SECOND);
+            lastStamp = minute.group();
         } else if (delta.lookingAt()) {
             nowNanos = Math.max(0, nowNanos) + nanos(delta.group(1));
         } else {
@@ -156,23 +165,25 @@ final class LogClock {
                     - zoneSeconds(stamp.group("zone")) * SECOND;
         } else if (stamp.usePattern(UNIX).lookingAt()) {
             zoned = true;
-            noteHost(stamp);
+            noteStamp(stamp);
             return nanos(stamp.group("s"));
         } else if (line.contains("__REALTIME")
                 && stamp.usePattern(JOURNAL_FIELD).find(0)) {
             zoned = true;
+            lastStamp = stamp.group(1);
             return Long.parseLong(stamp.group(1)) * 1000;
         }
         return Event.NO_TIME;
     }
 
     private long timeOn(long day, Matcher stamp) {
-        noteHost(stamp);
+        noteStamp(stamp);
         return (day * DAY_SECONDS + number(stamp, "h") * 3600L + number(stamp, "m") * 60L) * SECOND
                 + nanos(stamp.group("s"));
     }
 
-    private void noteHost(Matcher stamp) {
+    private void noteStamp(Matcher stamp) {
+        lastStamp = stamp.group("stamp");
         host = stamp.group("host") != null ? stamp.group("host") : host;
     }
 

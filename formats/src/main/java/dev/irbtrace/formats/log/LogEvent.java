@@ -44,5 +44,8 @@ public final class LogEvent extends Event {
 
     String file = "";
 
+    /** Its time as the log spells it, or empty. */
+    String stamp = "";
+
     LogEvent() {}
 }

@@ -66,6 +66,7 @@ final class LogInterpreter implements Interpreter<LogEvent> {
     /** Newest first. Their completions are held, as an I/O error may yet name them. */
     private final ArrayDeque<Failure> recent = new ArrayDeque<>();
 
+    private boolean begun;
     private long resets, ioErrors, copies;
 
     LogInterpreter(ImportContext context) {
@@ -80,6 +81,10 @@ final class LogInterpreter implements Interpreter<LogEvent> {
                 || (!recent.isEmpty() && !recent.getLast().isRecentAt(event.timeNanos))) {
             recent.removeLast().release();
         }
+        if (!begun && !event.stamp.isEmpty()) {
+            timeline.describe(start -> start.withAttribute("first_stamp", event.stamp));
+        }
+        begun = true;
         if (isCopy(event)) {
             copies++;
         } else if (event.entry instanceof FailedCommand command) {

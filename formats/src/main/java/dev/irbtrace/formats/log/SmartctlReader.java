@@ -182,6 +182,7 @@ final class SmartctlReader extends LineEventReader<LogEvent> {
         event.timeNanos = error.timeNanos;
         event.identity = error.device + ":" + error.number;
         event.file = file;
+        event.stamp = error.powerOnHours + " power-on hours";
         return true;
     }
 

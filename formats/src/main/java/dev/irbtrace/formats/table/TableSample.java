@@ -13,8 +13,8 @@ record TableSample(char separator, List<List<String>> rows) {
     private static final int MAX_ROWS = 200;
     private static final int MIN_COLUMNS = 3;
 
-    /** A comma comes late, as it may be a decimal mark. */
-    private static final List<Character> SEPARATORS = List.of(';', '\t', '|', ',');
+    /** A comma may be a decimal mark, and a bar may join the names of flags, so they come last. */
+    private static final List<Character> SEPARATORS = List.of(';', '\t', ',', '|');
 
     static TableSample of(Sample sample) {
         List<Line> lines = sample.lines().stream().limit(MAX_ROWS).map(Line::of).toList();
