@@ -1,8 +1,5 @@
 package dev.irbtrace.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
 import dev.irbtrace.analytics.TraceDatabase;
 import dev.irbtrace.analytics.results.ResultFormat;
 import dev.irbtrace.analytics.shell.Shell;
@@ -11,12 +8,8 @@ import dev.irbtrace.analytics.views.Queries;
 import dev.irbtrace.analytics.views.SqlScript;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.text.TextFiles;
-import java.io.BufferedWriter;
 import java.io.File;
 import java.io.IOException;
-import java.io.OutputStreamWriter;
-import java.io.UncheckedIOException;
-import java.io.Writer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -90,14 +83,7 @@ final class SqlCommand extends Subcommand {
             if (script == null) {
                 Shell.open(queries, format);
             } else {
-                // Unlike a PrintWriter, this notices when nobody reads any more.
-                Writer out = new BufferedWriter(new OutputStreamWriter(console().rawOut(), UTF_8), 1 << 16);
-                queries.write(script.sql(), script.file(), format, out);
-            }
-        } catch (UncheckedIOException unwritten) {
-            IOException failure = requireNonNull(unwritten.getCause());
-            if (!String.valueOf(failure.getMessage()).contains("Broken pipe")) {
-                throw IrbtraceException.io("standard output", "write", failure);
+                StandardOutput.write(console(), out -> queries.write(script.sql(), script.file(), format, out));
             }
         }
         return DONE;

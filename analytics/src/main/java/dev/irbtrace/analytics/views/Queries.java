@@ -102,6 +102,7 @@ public final class Queries {
     /** Makes the running statement fail, if there is one. For another thread to call. */
     public void cancel() {
         Statement statement = running;
+        running = null;
         try {
             if (statement != null) {
                 statement.cancel();
@@ -134,13 +135,31 @@ public final class Queries {
     private void execute(String sql, RowReader reader) throws SQLException, IOException {
         try (Statement statement = connection.createStatement()) {
             running = statement;
-            if (statement.execute(sql)) {
+            if (start(statement, sql)) {
                 try (ResultSet rows = statement.getResultSet()) {
                     reader.read(rows);
                 }
             }
         } finally {
             running = null;
+        }
+    }
+
+    /** When streaming, the driver loses the cause of a failure that comes before the first row. A second run tells. */
+    private boolean start(Statement statement, String sql) throws SQLException {
+        try {
+            return statement.execute(sql);
+        } catch (SQLException failure) {
+            if (!String.valueOf(failure.getMessage()).endsWith("Invalid result set")) {
+                throw failure;
+            } else if (running == null) {
+                throw new SQLException("Cancelled.", failure);
+            }
+            try (Statement again = connection.createStatement()) {
+                running = again;
+                again.execute(sql + "\n;SELECT 'only the last statement streams'");
+            }
+            throw failure;
         }
     }
 }
