@@ -2,7 +2,6 @@ package dev.irbtrace.cli;
 
 import dev.irbtrace.analytics.TraceDatabase;
 import dev.irbtrace.analytics.stats.Stats;
-import dev.irbtrace.analytics.views.Queries;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -38,7 +37,7 @@ final class StatsCommand extends Subcommand {
     @Override
     public Integer call() {
         try (TraceDatabase database = sourceOptions.open(sources, console())) {
-            Stats stats = Stats.of(new Queries(database.connection()));
+            Stats stats = Stats.of(database);
             console().out().print(format == Format.JSON ? stats.json() : stats.text());
         }
         return DONE;

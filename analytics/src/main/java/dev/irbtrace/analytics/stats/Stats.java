@@ -1,5 +1,6 @@
 package dev.irbtrace.analytics.stats;
 
+import dev.irbtrace.analytics.TraceDatabase;
 import dev.irbtrace.analytics.results.Row;
 import dev.irbtrace.analytics.results.Values;
 import dev.irbtrace.analytics.views.Queries;
@@ -21,7 +22,7 @@ public record Stats(
         List<Row> replay) {
     private static final String TRACES = """
             SELECT trace_id, host, start, source, coverage, duration_ns, complete, events_lost, lines_skipped, gap,
-                   replay_of
+                   replay_of, attributes['first_stamp'] AS first_stamp
             FROM traces LEFT JOIN trace_gaps USING (trace_id) ORDER BY start, trace_id""";
     private static final String DEVICES = """
             SELECT trace_id, device, model, coverage, requests, attempts, coalesce(unended, 0) AS unended, mean_depth,
@@ -32,7 +33,8 @@ public record Stats(
                        WHERE outcome = 'incomplete' GROUP BY ALL) USING (trace_id, device)
             ORDER BY trace_id, device""";
 
-    public static Stats of(Queries queries) {
+    public static Stats of(TraceDatabase database) {
+        Queries queries = new Queries(database.connection());
         List<Row> traces = queries.rows(TRACES);
         boolean hasReplay =
                 traces.stream().anyMatch(trace -> trace.text("source").equals("replay"));

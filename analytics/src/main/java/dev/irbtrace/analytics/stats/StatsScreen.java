@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Lays out {@link Stats} for a terminal: what the source is, findings, latency, errors, retries. */
 final class StatsScreen {
-    private static final int MAX_TRACES = 3, MAX_FINDINGS = 4, MAX_LATENCY_ROWS = 12, MAX_ROWS = 6;
+    private static final int MAX_TRACES = 3, MAX_FINDINGS = 4, MAX_LATENCY_ROWS = 10, MAX_ROWS = 5, MAX_SHORT_ROWS = 2;
     private static final List<String> OPS = List.of("read", "write", "flush", "trim", "other");
 
     private final Stats stats;
@@ -78,6 +78,7 @@ final class StatsScreen {
                 + (trace.has("start")
                         ? ", " + trace.text("start").substring(0, 19).replace('T', ' ') + " UTC"
                         : "")
+                + (trace.has("first_stamp") && !trace.has("start") ? " from " + trace.text("first_stamp") : "")
                 + ", " + amount
                 + (devices.isEmpty() ? "" : " on " + plural(devices.size(), "device"))
                 + (trace.number("duration_ns") > 0 ? " in " + time(trace, "duration_ns") : "");
@@ -189,7 +190,7 @@ final class StatsScreen {
         }
         screen.append(
                 stats.errors().isEmpty()
-                        ? "\nErrors: no command failed.\n"
+                        ? "\nErrors: the source shows no failed command.\n"
                         : only("failures")
                                 ? "\nErrors (the source holds only failures, so there is no rate)\n"
                                 : "\nErrors\n");
@@ -202,6 +203,7 @@ final class StatsScreen {
                                 "class",
                                 false,
                                 row -> row.text("error_class") + (row.is("harmless") ? " (harmless)" : "")),
+                        new Column("answer", false, row -> row.has("answer") ? row.text("answer") : "-"),
                         count("errors", "errors"),
                         new Column(
                                 "of attempts",
@@ -210,8 +212,7 @@ final class StatsScreen {
                         count("requests", "requests"),
                         seen("recovered", "recovered"),
                         seen("failed for good", "failed"),
-                        duration("first", "first_ns"),
-                        duration("last", "last_ns")));
+                        duration("time spent", "spent_ns")));
     }
 
     private void retries() {
@@ -225,7 +226,7 @@ final class StatsScreen {
         screen.append("\nRetries\n");
         table(
                 stats.retries(),
-                MAX_ROWS / 2,
+                MAX_SHORT_ROWS,
                 "retry_cost",
                 List.of(
                         count("requests", "requests"),
@@ -241,7 +242,7 @@ final class StatsScreen {
         screen.append(stats.replay().isEmpty() ? "" : "\nLateness of the replay\n");
         table(
                 stats.replay(),
-                MAX_ROWS / 2,
+                MAX_SHORT_ROWS,
                 "replay_lateness",
                 List.of(
                         count("requests", "requests"),

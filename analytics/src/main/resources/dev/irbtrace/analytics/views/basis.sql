@@ -91,6 +91,7 @@ SELECT trace_id,                                                       -- the tr
        ascq,                                                           -- its qualifier
        sense_meaning,                                                  -- what the two mean
        internal,                                                       -- whether the driver sent it on its own account
+       derived,                                                        -- whether the source had no task file for it
        gave_up                                                         -- whether the host is known to have given up
 FROM attempts
 WHERE (outcome <> 'ok' OR attempt > 1 OR latency_ns >= 1000000000)
@@ -118,8 +119,8 @@ JOIN traces USING (trace_id)
 WHERE outcome = 'error' OR attempt > 1
 GROUP BY trace_id, device, request_id, coverage;
 
--- Every failed attempt. Harmless ones are answers, not faults: a drive that has no medium or reports a change, and a
--- refused command that moves no user data, such as a probe for an optional log page.
+-- Every failed attempt. Harmless ones are answers, not faults: a drive that has no medium or reports a change, a
+-- refused command that moves no user data, such as a probe for an optional log page, and a block layer's requeue.
 CREATE TABLE failures AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
@@ -129,15 +130,17 @@ SELECT trace_id,                                                       -- the tr
        coalesce(complete_ns, submit_ns) AS time_ns,                    -- when it failed
        latency_ns,                                                     -- how long that took
        a.op,                                                           -- the operation
-       command,                                                        -- the command's name
+       CASE WHEN derived THEN a.op ELSE command END AS command,        -- its name, or the operation if the source had none
        a.lba,                                                          -- the first sector asked for
        sectors,                                                        -- how many
        a.error_class,                                                  -- why it failed
        error_lba,                                                      -- the address that the device blamed
        ata_error,                                                      -- the error register
+       coalesce(sense_meaning, sense_key_name, nullif(ata_error_bits, '')) AS answer, -- the sense code or error bits by name
        fate,                                                           -- of its request: recovered, failed or unknown
        coalesce(a.error_class = 'attention'
                 OR (a.error_class = 'not_ready' AND "asc" = 58)
+                OR (a.error_class = 'busy' AND derived AND fate <> 'failed')
                 OR ((a.op = 'other' OR internal)
                     AND a.error_class IN ('aborted', 'invalid', 'not_ready', 'length', 'unknown')
                     AND command NOT LIKE '%VERIFY%'),

@@ -4,6 +4,7 @@ SELECT trace_id,                                                       -- the tr
        device,                                                         -- the device
        error_class,                                                    -- why attempts failed
        harmless,                                                       -- as in `failures`
+       mode(answer ORDER BY answer) AS answer,                         -- the commonest sense code or error bits
        count(*) AS errors,                                             -- failed attempts
        CASE WHEN coverage = 'full' THEN errors / d.attempts END AS error_share, -- their part of the device's attempts
        count(DISTINCT request_id) AS requests,                         -- requests that they belong to

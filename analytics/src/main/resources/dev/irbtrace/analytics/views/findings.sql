@@ -17,7 +17,7 @@ SELECT trace_id,                                                       -- the tr
               ': ' || nullif(concat_ws(', ',
                   CASE WHEN recovered > 0 THEN format('{:,} recovered', recovered) END,
                   CASE WHEN failed > 0 THEN format('{:,} failed for good', failed) END), ''),
-              '; they took ' || human_time(spent_ns), '.') AS cost     -- the counts and the time as a sentence
+              '. That cost ' || human_time(spent_ns), '.') AS cost     -- the counts and the time as a sentence
 FROM errors_by_class
 JOIN (SELECT trace_id, device, error_class, harmless,
              array_to_string(list_sort(list(DISTINCT command))[:3], ', ') AS commands,
@@ -25,6 +25,9 @@ JOIN (SELECT trace_id, device, error_class, harmless,
              count(DISTINCT lba // 2048) AS regions, count(*) FILTER (ata_error & 128 <> 0) AS crc_errors
       FROM failures GROUP BY ALL) USING (trace_id, device, error_class, harmless)
 WHERE NOT harmless;
+
+-- A count of occasions: `once`, or `3 times`.
+CREATE MACRO how_often(n) AS CASE WHEN n = 1 THEN 'once' ELSE counted(n, 'time') END;
 
 -- A range of addresses in words.
 CREATE MACRO lba_range(low, high) AS
@@ -64,8 +67,7 @@ SELECT trace_id, device, 'bad_sectors', CASE WHEN recovered THEN 'warning' ELSE 
        concat_ws(' ', 'At ' || lba_range(low_lba, high_lba) || '.', cost,
                  counted(grown, 'sector') || ' had been read without error earlier in the trace.'),
        CASE WHEN kind = 'cdrom' THEN 'Clean the disc or try another; if several discs fail, suspect the drive.'
-            ELSE 'Copy the data off first, then check pending and reallocated sectors with smartctl -x. '
-                 || 'Replace the disk if they rise.' END,
+            ELSE 'Copy the data off, then watch pending sectors (smartctl -x). Replace the disk if they rise.' END,
        first_ns, last_ns
 FROM error_evidence
 LEFT JOIN sectors USING (trace_id, device)
@@ -91,7 +93,7 @@ SELECT trace_id, device, 'timeouts', severity,
        counted(errors, 'command') || ' timed out: the device stopped answering',
        concat(commands, '. ', cost,
               ' Resets ended ' || counted(bystanders, 'other command') || ' as well.'),
-       'A time-out does not name its cause. Check power and cable, then link power management, firmware and SMART.',
+       'A time-out does not name its cause. Check power, cable, link power saving, firmware and SMART.',
        first_ns, last_ns
 FROM error_evidence
 LEFT JOIN (SELECT trace_id, device, errors AS bystanders FROM error_evidence WHERE error_class = 'reset')
@@ -124,12 +126,12 @@ WITH signs AS (
     GROUP BY trace_id, device, coverage
     HAVING bus_errors > 0 OR (reset_count > 0 AND coverage = 'failures'))
 SELECT trace_id, device, 'link_resets', 'warning',
-       CASE WHEN reset_count > 0 THEN 'The link was reset ' || counted(reset_count, 'time')
+       CASE WHEN reset_count > 0 THEN 'The link was reset ' || how_often(reset_count)
             ELSE 'The link reported trouble' END
            || ' with no failed command',
        CASE WHEN bus_errors > 0 THEN 'The kernel blamed the ATA bus in ' || counted(bus_errors, 'exception') || '.'
             ELSE 'The log does not say why.' END,
-       'Unless someone plugged a drive in or out then, check the data and power cables and link power management.',
+       'Unless someone plugged a drive in or out then, check both cables and link power saving.',
        first_ns, last_ns
 FROM signs
 WHERE NOT EXISTS (FROM error_evidence e WHERE e.trace_id = signs.trace_id AND coalesce(e.device = signs.device, true))
@@ -139,7 +141,8 @@ SELECT trace_id, device, 'link_resets', severity, 'Resets that no time-out expla
 FROM error_evidence
 WHERE error_class = 'reset' AND trace_id NOT IN (SELECT trace_id FROM error_evidence WHERE error_class = 'timeout');
 
--- The other classes, each with what it does and does not show. Now and then any device is busy.
+-- The other classes, each with what it does and does not show. Any device is busy now and then, and more so
+-- while it is failing.
 INSERT INTO rule_results
 SELECT trace_id, device, rule, severity, format(finding, counted(e.requests, 'request')),
        concat(commands, ' at ' || lba_range(low_lba, high_lba), '. ', cost), next_step, e.first_ns, e.last_ns
@@ -151,9 +154,9 @@ JOIN (VALUES
     ('fault', 'device_fault', 'The device reported a fault of its own on {}',
      'Copy the data off while it still answers, and replace it.'),
     ('address', 'address_errors', 'The device found no such address for {}',
-     'Compare the address with its capacity (hdparm -N) and the partition table. Within capacity, suspect the device.'),
+     'Compare the partitions with the capacity (hdparm -N). If they fit, suspect the device or its firmware.'),
     ('aborted', 'aborted_commands', 'The device aborted {} and gave no reason',
-     'Read its error log with smartctl -x. Repeats at one address suggest the surface; of one command, the firmware.'),
+     'Read its own log (smartctl -x). Repeats at one address suggest the surface; others, the firmware.'),
     ('invalid', 'refused_commands', 'The device or its driver refused {} as invalid',
      'Check that it supports the command and is not write-protected.'),
     ('length', 'wrong_lengths', 'Too little or too much data moved for {}',
@@ -163,9 +166,11 @@ JOIN (VALUES
     ('busy', 'busy', 'The device turned away {} as busy',
      'Lower the queue depth, or find what else keeps the controller occupied.'),
     ('unknown', 'unexplained_errors', 'The source gives no cause for the errors of {}',
-     'Look for the registers in the kernel log: dmesg | irbtrace stats -')
+     'Look for the cause in the kernel''s log and in the device''s own (smartctl -x).')
 ) rules(error_class, rule, finding, next_step) USING (error_class)
-WHERE error_class <> 'busy' OR severity = 'critical' OR errors >= greatest(10, d.attempts / 100);
+QUALIFY error_class <> 'busy'
+     OR (count(*) OVER (PARTITION BY trace_id, device) = 1
+         AND (severity = 'critical' OR errors >= greatest(10, d.attempts / 100)));
 
 -- The kernel failed requests, and the source holds no failed command for them.
 INSERT INTO rule_results
@@ -177,6 +182,25 @@ SELECT trace_id, device, 'io_errors', 'critical',
 FROM notices
 WHERE kind = 'io_error'
   AND NOT EXISTS (FROM errors_by_class e WHERE e.trace_id = notices.trace_id AND coalesce(e.device = notices.device, true))
+GROUP BY trace_id, device;
+
+-- What the kernel says of a device outside any command of a program.
+INSERT INTO rule_results
+SELECT trace_id, device, 'device_gone', 'critical', 'The kernel disabled the device',
+       'It does so when resets do not bring a device back.',
+       'Check its power and data connectors, and whether it comes back after a power cycle.', min(time_ns), max(time_ns)
+FROM notices
+WHERE kind = 'bus_change' AND text LIKE '%disabled%'
+GROUP BY trace_id, device
+UNION ALL
+SELECT trace_id, device, 'timeouts', 'warning', 'The driver gave up waiting for the device ' || how_often(count(*)),
+       'The source says: ' || min(text) || '.',
+       'A time-out does not name its cause. Check power, cable, link power saving, firmware and SMART.',
+       min(time_ns), max(time_ns)
+FROM notices
+WHERE kind = 'timeout'
+  AND NOT EXISTS (FROM rule_results r WHERE r.trace_id = notices.trace_id AND r.rule IN ('timeouts', 'hung_commands')
+                                        AND coalesce(r.device = notices.device, true))
 GROUP BY trace_id, device;
 
 -- A common cause. Devices that fail all the time also coincide by chance, so most such errors must be in the episodes.
@@ -239,7 +263,7 @@ WHERE worst_ns >= 100 * usual_ns;
 -- A miniport that breaks the rules.
 INSERT INTO rule_results
 SELECT trace_id, device, 'contract_violations', 'warning',
-       'The miniport broke its contract ' || counted(count(*), 'time'), 'The first: ' || arg_min(text, time_ns) || '.',
+       'The miniport broke its contract ' || how_often(count(*)), 'The first: ' || arg_min(text, time_ns) || '.',
        'This is a bug in the driver and not in the disk. The table notices lists each case.', min(time_ns), max(time_ns)
 FROM notices
 WHERE kind = 'contract_violation'
@@ -256,12 +280,14 @@ SELECT trace_id,                                                       -- the tr
        next_step,                                                      -- what to do
        first_ns,                                                       -- when it first showed
        last_ns,                                                        -- when it last did
-       concat(CASE WHEN human_time(first_ns) <> human_time(last_ns)
-                   THEN 'From ' || human_time(first_ns) || ' to ' || human_time(last_ns) || ' into the trace'
-                   WHEN first_ns = 0 THEN 'At the start of the trace'
-                   ELSE 'At ' || human_time(first_ns) || ' into the trace' END,
-              strftime(start + to_microseconds(first_ns // 1000), ', first at %Y-%m-%d %H:%M:%S UTC'))
-           AS period                                                   -- both in words; empty without times
+       nullif(concat_ws(', ',
+           -- A log begins with its first error, and its lines are microseconds apart.
+           CASE WHEN coverage = 'failures' AND last_ns < 1e8 THEN NULL
+                WHEN coverage = 'failures' AND first_ns < 1e8 THEN 'Over the first ' || human_time(last_ns) || ' of the log'
+                WHEN human_time(first_ns) = human_time(last_ns) THEN 'At ' || human_time(first_ns) || ' into the trace'
+                ELSE 'From ' || human_time(first_ns) || ' to ' || human_time(last_ns) || ' into the trace' END,
+           strftime(start + to_microseconds(first_ns // 1000), '%Y-%m-%d %H:%M:%S UTC')), '')
+           AS period                                                   -- both in words, with the date of the first
 FROM rule_results
 JOIN traces USING (trace_id)
 ORDER BY severity, rule <> 'shared_errors', trace_id, device, first_ns, rule;

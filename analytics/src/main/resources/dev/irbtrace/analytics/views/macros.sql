@@ -15,7 +15,8 @@ CREATE MACRO power_of_two(x) AS
 
 -- Nanoseconds in words, such as `12.3 ms`.
 CREATE MACRO human_time(ns) AS
-    CASE WHEN ns < 999.5e3 THEN format('{:.3g} us', ns / 1e3)
+    CASE WHEN ns = 0 THEN '0 s'
+         WHEN ns < 999.5e3 THEN format('{:.3g} us', ns / 1e3)
          WHEN ns < 999.5e6 THEN format('{:.3g} ms', ns / 1e6)
          WHEN ns < 120e9 THEN format('{:.3g} s', ns / 1e9)
          WHEN ns < 7200e9 THEN format('{:.3g} min', ns / 60e9)
