@@ -1,0 +1,58 @@
+package dev.irbtrace.analytics.report;
+
+import dev.irbtrace.analytics.results.Values;
+import dev.irbtrace.analytics.views.Queries;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The rows of a cell's last query, up to a limit that keeps the page small.
+ *
+ * @param isCut whether there were more
+ */
+record CellResult(List<String> columns, List<List<@Nullable Object>> rows, boolean isCut) {
+    private static final int MAX_TABLE_ROWS = 200, MAX_CHART_ROWS = 50_000, MAX_TEXT_LENGTH = 1000;
+
+    /** Empty if the cell only defines things. */
+    static Optional<CellResult> of(Cell cell, Queries queries) {
+        int limit = cell.isChart() ? MAX_CHART_ROWS : MAX_TABLE_ROWS;
+        Deque<CellResult> results = new ArrayDeque<>();
+        queries.run(cell.sql(), cell.file(), cell.line(), found -> {
+            List<String> columns = Values.distinctColumnNames(found);
+            List<List<@Nullable Object>> rows = new ArrayList<>();
+            while (rows.size() < limit && found.next()) {
+                List<@Nullable Object> row = new ArrayList<>();
+                while (row.size() < columns.size()) {
+                    row.add(shortened(Values.read(found, row.size() + 1)));
+                }
+                rows.add(row);
+            }
+            results.push(new CellResult(columns, rows, rows.size() == limit && found.next()));
+        });
+        return Optional.ofNullable(results.peek());
+    }
+
+    /** Whether any row has a value there. */
+    boolean isKnown(int column) {
+        return rows.stream().anyMatch(row -> row.get(column) != null);
+    }
+
+    boolean isNumeric(int column) {
+        return rows.stream().map(row -> row.get(column)).allMatch(value -> value == null || value instanceof Number);
+    }
+
+    private static @Nullable Object shortened(@Nullable Object value) {
+        if (value == null || value instanceof Number || value instanceof Boolean) {
+            return value;
+        }
+        String text = value instanceof List<?> list
+                ? list.stream().map(String::valueOf).collect(Collectors.joining(", "))
+                : Values.text(value);
+        return text.length() > MAX_TEXT_LENGTH ? text.substring(0, MAX_TEXT_LENGTH) + "…" : text;
+    }
+}

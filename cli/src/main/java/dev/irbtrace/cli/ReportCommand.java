@@ -1,0 +1,97 @@
+package dev.irbtrace.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.irbtrace.analytics.TraceDatabase;
+import dev.irbtrace.analytics.report.Notebook;
+import dev.irbtrace.analytics.report.Report;
+import dev.irbtrace.analytics.views.Queries;
+import dev.irbtrace.schema.IrbtraceException;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "report",
+        description = "Run notebooks on traces into one HTML file that needs no network.",
+        footer = {
+            "  irbtrace report disk.avro --out disk.html",
+            "  irbtrace report before.avro after.avro --notebook compare --out change.html",
+            "  irbtrace report store/ --notebook mine.md --out mine.html"
+        })
+final class ReportCommand extends Subcommand {
+    @Parameters(
+            paramLabel = "SOURCE",
+            arity = "1..*",
+            description = "Traces, logs or store folders; - is standard input.")
+    List<String> sources;
+
+    @Option(
+            names = "--out",
+            required = true,
+            paramLabel = "FILE",
+            description = "The page to write; - is standard output.")
+    Path out;
+
+    @Option(
+            names = "--notebook",
+            paramLabel = "FILE",
+            description = "A notebook of your own, or one of overview, latency, errors, retries and compare. May be "
+                    + "repeated. Default: those five, but compare only for two traces.")
+    List<String> notebookNames = new ArrayList<>();
+
+    @Option(names = "--force", description = "Replace the page if it exists.")
+    boolean force;
+
+    @Mixin
+    SourceOptions sourceOptions;
+
+    @Override
+    public Integer call() {
+        List<Notebook> notebooks = notebookNames.stream().map(Notebook::load).toList();
+        if (out.toString().equals("-")) {
+            console().out().print(page(notebooks));
+            return DONE;
+        }
+        WholeFile.write(out, force, file -> {
+            refuseToReplaceAnInput();
+            Files.write(file, page(notebooks).getBytes(UTF_8));
+        });
+        console().note("Wrote " + out);
+        return DONE;
+    }
+
+    private String page(List<Notebook> notebooks) {
+        try (TraceDatabase database = sourceOptions.open(sources, console())) {
+            new Queries(database.connection()).gaps().forEach(console()::warn);
+            return Report.html(database, title(), notebooks);
+        }
+    }
+
+    /** A report gets forwarded, so it names files without their folders and topics without their brokers. */
+    private String title() {
+        String names = sources.stream()
+                .limit(3)
+                .map(source -> source.equals("-") ? "standard input" : new File(source).getName())
+                .collect(Collectors.joining(", "));
+        return names + (sources.size() > 3 ? " and " + (sources.size() - 3) + " more" : "");
+    }
+
+    private void refuseToReplaceAnInput() throws IOException {
+        for (String input :
+                Stream.concat(sources.stream(), notebookNames.stream()).toList()) {
+            if (Files.exists(out) && new File(input).exists() && Files.isSameFile(Path.of(input), out)) {
+                throw new IrbtraceException(out + ": is also an input", "Choose another name for the report");
+            }
+        }
+    }
+}
