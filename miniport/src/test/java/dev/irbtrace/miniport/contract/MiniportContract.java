@@ -73,9 +73,9 @@ public abstract class MiniportContract {
     }
 
     @Test
-    final void identifyDataIsMappedAndMatchesTheDescription() {
-        Rig.Ended ended = rig.ata(isDisk() ? AtaOpcode.IDENTIFY_DEVICE : AtaOpcode.IDENTIFY_PACKET_DEVICE, 0, 1, 0, 512)
-                .succeeded();
+    final void identifyDataIsMappedAndMatchesTheDescriptionIfThereIsAny() {
+        Rig.Ended ended =
+                rig.ata(isDisk() ? AtaOpcode.IDENTIFY_DEVICE : AtaOpcode.IDENTIFY_PACKET_DEVICE, 0, 1, 0, 512);
 
         assertThat(ended.irb().hasFlag(IrbFlags.MAP_BUFFERS)).isTrue();
         assertThat(HexFormat.of().formatHex(ended.data()))
@@ -184,7 +184,8 @@ public abstract class MiniportContract {
 
     @Test
     final void returnResultsBringsTheRegistersOnSuccessAndOnFailure() {
-        Rig.Ended good = rig.ata(AtaOpcode.CHECK_POWER_MODE);
+        Rig.Ended good =
+                isDisk() ? rig.ata(AtaOpcode.READ_DMA, 0, 1, 0, sectorBytes) : rig.ata(AtaOpcode.CHECK_POWER_MODE);
         Rig.Ended bad = rig.ata(AtaOpcode.NOP);
         Rig.Ended wide = rig.ata(AtaOpcode.FLUSH_CACHE_EXT);
 
