@@ -3,6 +3,7 @@ package dev.irbtrace.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.irbtrace.capture.CaptureSettings;
+import dev.irbtrace.capture.CapturingMiniport;
 import dev.irbtrace.capture.libata.LiveLibata;
 import dev.irbtrace.capture.nbd.NbdListener;
 import dev.irbtrace.capture.nbd.NbdServer;
@@ -150,8 +151,9 @@ final class CaptureCommand extends Subcommand {
     private void serve(String target, SocketAddress address, Recording recording) {
         try (NbdListener listener = NbdListener.bind(address);
                 SocketClock clock = new SocketClock();
-                Port port = openPort(target, clock, recording, failure -> console()
-                        .warn(failure.getMessage() + " Recording has stopped; I/O goes on."))) {
+                Port port =
+                        openPort(Devices.open(target, deviceOptions.settings()), clock, recording, failure -> console()
+                                .warn(failure.getMessage() + " Recording has stopped; I/O goes on."))) {
             NbdServer server = new NbdServer(listener, clock, port, console()::warn);
             for (DeviceDescription each : port.devices()) {
                 String access = each.has(DeviceDescription.READ_ONLY) ? ", read-only" : "";
@@ -169,19 +171,21 @@ final class CaptureCommand extends Subcommand {
         OptionalLong limit = requests == null ? OptionalLong.empty() : OptionalLong.of(requests);
         Workload.Settings settings =
                 new Workload.Settings(deviceOptions.settings().seed(), movesData, limit, durationNanos != null);
-        try (Port port = openPort(target, clockKind.create(), recording, failure -> stop.request())) {
+        Miniport miniport = new CheckedMiniport(Devices.open(target, deviceOptions.settings()), steps::check);
+        try (Port port = openPort(miniport, clockKind.create(), recording, failure -> stop.request())) {
             recording.showStatusDuring(() -> steps.run(port, settings, stop::isRequested));
         }
     }
 
-    private Port openPort(String target, Clock clock, Recording recording, Consumer<RuntimeException> onFailure) {
-        Miniport miniport = Devices.open(target, deviceOptions.settings());
+    private Port openPort(Miniport miniport, Clock clock, Recording recording, Consumer<RuntimeException> onFailure) {
+
         CaptureSettings settings = CaptureSettings.defaults()
                 .withPayload(payload)
                 .withOnFull(onFull)
                 .withFailureListener(onFailure);
         EventLoop loop = new EventLoop(clock);
-        Port port = recording.openPort(loop, miniport, settings, deviceOptions.retries());
+        Port port = new Port(
+                loop, new CapturingMiniport(miniport, recording.openSink(), settings), deviceOptions.retries());
         stop.onRequest(clock::wake);
         if (durationNanos != null && clock.isVirtual()) {
             loop.newTimer(stop::request).fireAt(durationNanos);

@@ -17,6 +17,7 @@ final class HexDump {
 
     private static final Pattern PROMPT = Pattern.compile("^(\\d+: *)?(l?kd>|\\d+:\\d+>|\\(gdb\\)|\\$ |#).*");
     private static final Pattern XXD_LINE = Pattern.compile("[0-9a-f]{8}: [0-9a-f]{4}\\b.*");
+    private static final Pattern HEXDUMP_LINE = Pattern.compile("[0-9a-f]{8}  [0-9a-f ]+\\|.*\\|");
     private static final Pattern GROUP = Pattern.compile("(?:0x)?((?:[0-9a-f]{2})++)", Pattern.CASE_INSENSITIVE);
 
     private HexDump() {}
@@ -42,8 +43,7 @@ final class HexDump {
         boolean isDump = address.find();
         // After the bytes, a wide gap or a bar sets off the same bytes as text. hexdump -C also has one in the middle.
         String body = isDump
-                ? line.substring(address.end())
-                        .split(line.contains("|") && address.group(2) == null ? "\\|" : " {2,}", -1)[0]
+                ? line.substring(address.end()).split(HEXDUMP_LINE.matcher(line).matches() ? "\\|" : " {2,}", -1)[0]
                 : line;
         // Debuggers print wider groups as little-endian numbers; xxd keeps the order of the bytes.
         boolean groupsAreNumbers = isDump && !XXD_LINE.matcher(line).matches();

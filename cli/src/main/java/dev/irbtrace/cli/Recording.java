@@ -2,12 +2,6 @@ package dev.irbtrace.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.irbtrace.capture.CaptureSettings;
-import dev.irbtrace.capture.CapturingMiniport;
-import dev.irbtrace.miniport.EventLoop;
-import dev.irbtrace.miniport.Miniport;
-import dev.irbtrace.miniport.Port;
-import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceSink;
 import dev.irbtrace.text.Units;
 import dev.irbtrace.transport.Backlog;
@@ -48,16 +42,6 @@ final class Recording {
             console.note("Metrics are at " + metrics.url());
         }
         return sink;
-    }
-
-    /** A port on the captured miniport. If that fails, the miniport is closed. */
-    Port openPort(EventLoop loop, Miniport miniport, CaptureSettings settings, int retries) {
-        try {
-            return new Port(loop, new CapturingMiniport(miniport, openSink(), settings), retries);
-        } catch (IrbtraceException failure) {
-            miniport.close();
-            throw failure;
-        }
     }
 
     void showStatusDuring(Runnable work) {

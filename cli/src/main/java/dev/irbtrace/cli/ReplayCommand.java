@@ -131,7 +131,9 @@ final class ReplayCommand extends Subcommand {
     }
 
     private ReplayReport replay(RereadableTrace source, Survey survey, ReplayTargets targets, ReplayOptions options) {
-        Miniport target = targets.open(survey.devices(), deviceOptions.settings());
+        Miniport target = new CheckedMiniport(
+                targets.open(survey.devices(), deviceOptions.settings()),
+                found -> Replay.check(survey, found, options));
         CapturingMiniport capture = output.isGiven() ? capture(target, survey, options) : null;
         try (Port port = new Port(
                 new EventLoop(clockKind.create()), capture != null ? capture : target, deviceOptions.retries())) {

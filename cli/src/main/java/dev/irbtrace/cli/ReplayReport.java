@@ -15,7 +15,11 @@ record ReplayReport(Replay.Result result, ReplayOptions options, ClockKind clock
         Fidelity fidelity = result.fidelity();
         List<String> lines = new ArrayList<>();
         lines.add((result.wasStopped() ? "Stopped after " : "Replayed ")
-                + Units.plural(result.requestCount(), "request") + " in "
+                + Units.plural(result.requestCount(), "request")
+                + (result.extraIrbCount() == 0
+                        ? ""
+                        : " as " + Units.plural(result.requestCount() + result.extraIrbCount(), "IRB"))
+                + " in "
                 + Units.formatNanos(result.durationNanos()) + (clock == ClockKind.VIRTUAL ? " of virtual time" : "")
                 + "; "
                 + Units.formatCount(result.failedCount()) + " failed");

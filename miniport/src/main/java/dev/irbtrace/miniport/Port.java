@@ -50,13 +50,13 @@ public final class Port implements AutoCloseable {
         this(loop, miniport, DEFAULT_RETRIES);
     }
 
-    /** Starts the miniport, which it also closes in the end. */
+    /** Starts the miniport, which it also closes: in the end, or at once if it fails to start. */
     public Port(EventLoop loop, Miniport miniport, int retries) {
         this.loop = loop;
         this.miniport = miniport;
         this.retries = retries;
         this.afterMiniport = loop.newTimer(this::finishEnded);
-        this.devices = List.copyOf(miniport.start(new Services()));
+        this.devices = startMiniport();
         Map<Integer, DeviceQueue.Channel> channels = new HashMap<>();
         for (DeviceDescription device : devices) {
             if (device.id() != queues.size()) {
@@ -138,6 +138,15 @@ public final class Port implements AutoCloseable {
     @Override
     public void close() {
         miniport.close();
+    }
+
+    private List<DeviceDescription> startMiniport() {
+        try {
+            return List.copyOf(miniport.start(new Services()));
+        } catch (RuntimeException failure) {
+            miniport.close();
+            throw failure;
+        }
     }
 
     private DeviceQueue queueOf(ActiveIrb irb) {

@@ -38,6 +38,7 @@ final class Planner implements TraceListener {
     private long key;
     private long originRequestId;
     private int target;
+    private int stepCount;
 
     Planner(ReplayOptions options, @Nullable AddressMap[] maps, StepQueue queue) {
         this.options = options;
@@ -82,6 +83,7 @@ final class Planner implements TraceListener {
             advanceTo(submission.timeNanos);
             originRequestId = submission.requestId;
             target = map.target.id();
+            stepCount = 0;
             requestCount++;
             flushCount += op == Op.FLUSH ? 1 : 0;
             String obstacle = translator.translate(submission, op, map);
@@ -119,6 +121,7 @@ final class Planner implements TraceListener {
         step.isCompletion = false;
         step.timeNanos = options.speed == 1 ? elapsedNanos : (long) (elapsedNanos / options.speed);
         step.key = key;
+        step.continuesRequest = stepCount++ > 0;
         step.originRequestId = originRequestId;
         step.pass = pass;
         step.target = target;

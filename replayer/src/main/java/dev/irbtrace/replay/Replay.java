@@ -2,8 +2,10 @@ package dev.irbtrace.replay;
 
 import dev.irbtrace.miniport.EventLoop;
 import dev.irbtrace.miniport.Port;
+import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceSource;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 
@@ -15,11 +17,13 @@ public final class Replay {
     /**
      * How a replay went.
      *
+     * @param extraIrbCount IRBs beyond one for each request, where a request was more than one command can take
      * @param failedCount requests that ended with an error after all their retries
      * @param skippedByReason requests that could not be replayed, by a clause that says why
      */
     public record Result(
             long requestCount,
+            long extraIrbCount,
             long failedCount,
             long durationNanos,
             Map<String, Long> skippedByReason,
@@ -46,6 +50,11 @@ public final class Replay {
         this.run = new Run(port, options, queue);
     }
 
+    /** Refuses what the constructor would, for a caller that has to know before it makes the port. */
+    public static void check(Survey survey, List<DeviceDescription> targets, ReplayOptions options) {
+        Targets.pair(survey, targets, options.fit);
+    }
+
     public Result run() {
         Thread reader = new Thread(this::read, "irbtrace-reader");
         reader.setDaemon(true);
@@ -67,6 +76,7 @@ public final class Replay {
             reader.join();
             return new Result(
                     endedCount(),
+                    run.extraIrbCount,
                     run.failedCount,
                     durationNanos,
                     planner.skippedByReason(),

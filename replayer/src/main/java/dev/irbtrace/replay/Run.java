@@ -25,6 +25,7 @@ final class Run implements Port.Handler {
     final Payloads payloads;
     final AtomicLong endedCount = new AtomicLong();
     long failedCount;
+    long extraIrbCount;
 
     private final Port port;
     private final EventLoop loop;
@@ -133,7 +134,11 @@ final class Run implements Port.Handler {
         payloads.ended(step, irb);
         pacer.ended(step, loop);
         failedCount += irb.errorClass() == null ? 0 : 1;
-        endedCount.lazySet(endedCount.getPlain() + 1);
+        if (step.continuesRequest) {
+            extraIrbCount++;
+        } else {
+            endedCount.lazySet(endedCount.getPlain() + 1);
+        }
         pendingCount--;
         pendingDataBytes -= step.dataBytes();
         step.data = null;

@@ -17,6 +17,9 @@ final class Step {
     /** Ties a completion to its request; {@link Addressing#UNKNOWN} where nothing waits for it. */
     long key;
 
+    /** True for the second and later IRBs of a request that was split. */
+    boolean continuesRequest;
+
     long originRequestId;
     int pass;
     int target;
@@ -37,6 +40,7 @@ final class Step {
     void copyFrom(Step other) {
         irb.copyFrom(other.irb);
         key = other.key;
+        continuesRequest = other.continuesRequest;
         originRequestId = other.originRequestId;
         pass = other.pass;
         target = other.target;

@@ -4,6 +4,7 @@ import dev.irbtrace.schema.Coverage;
 import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.DeviceKind;
 import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.Notice;
 import dev.irbtrace.schema.Op;
 import dev.irbtrace.schema.Submission;
 import dev.irbtrace.schema.TraceListener;
@@ -163,6 +164,18 @@ public final class Survey {
                         (lba, sectors) -> reach(use, lba, sectors));
             } else {
                 reach(use, submission.lba(), submission.sectors());
+            }
+        }
+
+        @Override
+        public void onNotice(Notice notice) {
+            // An old kernel's log gives the failing address in this line only.
+            if (notice.kind().equals(Notice.IO_ERROR)
+                    && notice.device() >= 0
+                    && notice.device() < usesById.size()
+                    && start.coverage() == Coverage.FAILURES) {
+                Use use = use(notice.device());
+                reach(use, notice.value() * 512 / use.device.logicalSectorBytes(), 1);
             }
         }
 

@@ -65,9 +65,14 @@ public final class Workload {
         return new Workload(steps, top.number("repeat", 1, Long.MAX_VALUE, 1));
     }
 
+    /** Throws if a step does not suit the devices. */
+    public void check(List<DeviceDescription> devices) {
+        steps.forEach(step -> step.check(devices));
+    }
+
     /** Runs the port's loop until the workload has ended or {@code stopped} holds. */
     public void run(Port port, Settings settings, BooleanSupplier stopped) {
-        steps.forEach(step -> step.check(port.devices()));
+        check(port.devices());
         Session session = new Session(port, settings, stopped);
         boolean endless = settings.repeats() || settings.requestLimit().isPresent();
         for (long pass = 0; (endless || pass < passes) && session.mayGoOn(); pass++) {

@@ -105,11 +105,10 @@ public record DeviceClone(String yaml, List<String> summary) {
 
         @Override
         public void onNotice(Notice notice) {
-            if (notice.kind().equals(Notice.IO_ERROR) && notice.value() != Addressing.UNKNOWN) {
-                // A kernel's I/O error line names sdc where its ATA lines name ata3.
-                DeviceHistory named = histories.get(notice.device());
-                (named != null ? List.of(named) : histories.values())
-                        .forEach(history -> history.surveyIoError(notice.value()));
+            if (notice.kind().equals(Notice.IO_ERROR)
+                    && notice.value() != Addressing.UNKNOWN
+                    && histories.containsKey(notice.device())) {
+                requireNonNull(histories.get(notice.device())).surveyIoError(notice.value());
             }
         }
     }

@@ -42,7 +42,7 @@ final class FaultSite {
     private long successes;
     private long lastRequestId = UNKNOWN;
     private int failuresOfRequest;
-    private boolean writtenSinceFailure;
+    private boolean writtenSinceRead;
 
     FaultSite(Op op, long lba) {
         this.op = op;
@@ -80,9 +80,9 @@ final class FaultSite {
         if (failuresOfRequest == 1) {
             open.failures += attemptsOn(kind);
         }
-        open.outlivedWrite |= writtenSinceFailure;
+        open.outlivedWrite |= writtenSinceRead;
         open.lasts = !mayHaveRecovered;
-        writtenSinceFailure = false;
+        writtenSinceRead = false;
     }
 
     void succeeded(long requestId) {
@@ -91,15 +91,16 @@ final class FaultSite {
                 int attempts = attemptsOn(open.kind);
                 open.failures += Math.max(1, Math.min(failuresOfRequest, attempts - 1)) - attempts;
             }
-            open.endedByWrite = writtenSinceFailure && requestId != lastRequestId;
+            open.endedByWrite = writtenSinceRead && requestId != lastRequestId;
             open.lasts = false;
             open = null;
         }
         successes++;
+        writtenSinceRead = false;
     }
 
     void written() {
-        writtenSinceFailure = open != null;
+        writtenSinceRead = true;
     }
 
     /** For a log that shows failures only: takes the last request to have recovered, unless it is known not to have. */

@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Avro's binary encoding out of an array. No length is believed beyond the bytes that are there. */
 public final class AvroInput {
+    private static final int MAX_MAP_ENTRIES = 1000;
+
     private final byte[] bytes;
     private final int end;
     private int position;
@@ -117,6 +119,9 @@ public final class AvroInput {
         for (long count = readBlockCount(); count > 0; count = readBlockCount()) {
             for (long i = 0; i < count; i++) {
                 map.put(readString(), readString());
+                if (map.size() > MAX_MAP_ENTRIES) {
+                    throw new MalformedBatchException("an event has over " + MAX_MAP_ENTRIES + " attributes");
+                }
             }
         }
         return map;
