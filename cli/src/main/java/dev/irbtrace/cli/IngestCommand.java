@@ -42,8 +42,8 @@ final class IngestCommand extends Subcommand {
             names = "--commit-interval",
             paramLabel = "TIME",
             converter = Quantities.Nanos.class,
-            description = "How often what has arrived is made visible to readers. Default: 5s.")
-    private long commitIntervalNanos = TimeUnit.SECONDS.toNanos(5);
+            description = "How often what has arrived is made visible to readers. Default: 5s with --follow, else 60s.")
+    private @Nullable Long commitIntervalNanos;
 
     @Option(
             names = "--group",
@@ -56,7 +56,9 @@ final class IngestCommand extends Subcommand {
 
     @Override
     public Integer call() {
-        if (commitIntervalNanos <= 0) {
+        long intervalNanos =
+                commitIntervalNanos != null ? commitIntervalNanos : TimeUnit.SECONDS.toNanos(follow ? 5 : 60);
+        if (intervalNanos <= 0) {
             throw usageError("--commit-interval must be more than 0");
         } else if (group != null && group.isBlank()) {
             throw usageError("--group needs a name");
@@ -69,7 +71,7 @@ final class IngestCommand extends Subcommand {
                 .distinct()
                 .map(trace -> inputs.open(trace, groupName))
                 .toList();
-        Ingest ingest = new Ingest(store, commitIntervalNanos, sources.memoryLimitBytes, console()::warn);
+        Ingest ingest = new Ingest(store, intervalNanos, sources.memoryLimitBytes, console()::warn);
         Ingest.Totals totals = Signals.whileStoppable(ingest::stop, () -> run(ingest, feeds));
         console().out().println(summary(totals));
         return DONE;

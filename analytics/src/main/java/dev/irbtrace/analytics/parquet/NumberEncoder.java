@@ -19,29 +19,36 @@ final class NumberEncoder {
     private int valueCount;
     private long first;
     private long last;
-    private long min = Long.MAX_VALUE;
-    private long max = Long.MIN_VALUE;
+    private long min;
+    private long max;
+
+    /** Whether the last {@link #BLOCK} values are alike, so that all pending deltas are zero. */
+    private boolean isFlat;
 
     NumberEncoder(Column column) {
         this.column = column;
     }
 
-    /** Takes every {@code stride}th value from {@code offset} to {@code end}. */
-    void add(long[] rows, int offset, int end, int stride) {
-        int presentFrom = rowCount;
-        int row = rowCount;
-        for (int at = offset; at < end; at += stride, row++) {
-            long value = rows[at];
-            if (value != ParquetWriter.NULL) {
-                add(value);
-                continue;
-            } else if (presentFrom < row) {
-                present.set(presentFrom, row);
-            }
-            presentFrom = row + 1;
+    /** Takes the values of up to {@link #BLOCK} rows, and may overwrite them. */
+    void add(long[] values, int offset, int count) {
+        int end = offset + count;
+        int firstOther = offset + 1;
+        while (firstOther < end && values[firstOther] == values[offset]) {
+            firstOther++;
         }
-        present.set(presentFrom, row);
-        rowCount = row;
+        boolean isConstant = firstOther >= end;
+        if (count == 0 || (isConstant && values[offset] == ParquetWriter.NULL)) {
+            rowCount += count;
+        } else if (isConstant && count == BLOCK && values[offset] == last && valueCount > 0 && isFlat) {
+            // One more block of zeros, and as many zeros pending as before.
+            present.set(rowCount, rowCount + count);
+            rowCount += count;
+            valueCount += count;
+            blocks.put(0).putFixed(0, MINIBLOCKS);
+        } else {
+            addPresent(values, offset, dropNulls(values, offset, end));
+            isFlat = isConstant && count == BLOCK;
+        }
     }
 
     Chunk finish() {
@@ -55,18 +62,52 @@ final class NumberEncoder {
         return new Chunk(column, present, Chunk.DELTA_BINARY_PACKED, values, null, Chunk.Range.of(min, max));
     }
 
-    private void add(long value) {
-        min = Math.min(min, value);
-        max = Math.max(max, value);
-        if (valueCount++ == 0) {
-            first = value;
-        } else {
-            deltas[deltaCount++] = value - last;
+    /** Notes which rows have a value, moves those values together and returns where they end. */
+    private int dropNulls(long[] values, int offset, int end) {
+        present.set(rowCount, rowCount + end - offset);
+        int kept = offset;
+        for (int at = offset; at < end; at++) {
+            if (values[at] == ParquetWriter.NULL) {
+                present.clear(rowCount + at - offset);
+            } else {
+                values[kept++] = values[at];
+            }
+        }
+        rowCount += end - offset;
+        return kept;
+    }
+
+    private void addPresent(long[] values, int offset, int end) {
+        int at = offset;
+        if (valueCount == 0) {
+            first = last = min = max = values[at++];
+        }
+        valueCount += end - offset;
+        while (at < end) {
+            int count = Math.min(end - at, BLOCK - deltaCount);
+            addDeltas(values, at, count);
+            at += count;
             if (deltaCount == BLOCK) {
                 packBlock();
             }
         }
-        last = value;
+    }
+
+    private void addDeltas(long[] values, int offset, int count) {
+        long previous = last;
+        long least = min;
+        long greatest = max;
+        for (int i = 0; i < count; i++) {
+            long value = values[offset + i];
+            deltas[deltaCount + i] = value - previous;
+            previous = value;
+            least = Math.min(least, value);
+            greatest = Math.max(greatest, value);
+        }
+        deltaCount += count;
+        last = previous;
+        min = least;
+        max = greatest;
     }
 
     private void packBlock() {

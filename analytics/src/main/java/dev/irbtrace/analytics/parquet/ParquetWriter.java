@@ -28,11 +28,14 @@ public final class ParquetWriter {
 
     private final Path file;
     private final Layout layout;
+
+    /** The numbers of the latest rows, column after column. */
     private final long[] staged;
+
     private final NumberEncoder[] numbers;
     private final GroupEncoder[] groups;
     private final List<Struct> rowGroups = new ArrayList<>();
-    private int stagedEnd;
+    private int stagedRows;
     private int groupRows;
     private long fileRows;
     private long fileBytes;
@@ -52,13 +55,14 @@ public final class ParquetWriter {
      * @param tuples one for each group of the layout. They are told apart by identity, and must never change.
      */
     public void add(long[] rowNumbers, @Nullable Object[][] tuples) {
-        System.arraycopy(rowNumbers, 0, staged, stagedEnd, numbers.length);
-        stagedEnd += numbers.length;
+        for (int i = 0; i < numbers.length; i++) {
+            staged[i * NumberEncoder.BLOCK + stagedRows] = rowNumbers[i];
+        }
         for (int i = 0; i < groups.length; i++) {
             groups[i].add(tuples[i]);
         }
         groupRows++;
-        if (stagedEnd == staged.length) {
+        if (++stagedRows == NumberEncoder.BLOCK) {
             encodeStaged();
             if (groupRows >= MAX_GROUP_ROWS || tupleCount() >= MAX_GROUP_TUPLES) {
                 flush();
@@ -127,9 +131,9 @@ public final class ParquetWriter {
 
     private void encodeStaged() {
         for (int i = 0; i < numbers.length; i++) {
-            numbers[i].add(staged, i, stagedEnd, numbers.length);
+            numbers[i].add(staged, i * NumberEncoder.BLOCK, stagedRows);
         }
-        stagedEnd = 0;
+        stagedRows = 0;
     }
 
     private int tupleCount() {

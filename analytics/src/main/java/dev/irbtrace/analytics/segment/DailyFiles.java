@@ -41,11 +41,15 @@ final class DailyFiles {
     ParquetWriter at(long startEpochNanos, long timeNanos) {
         boolean dated =
                 startEpochNanos != Addressing.UNKNOWN && timeNanos != ParquetWriter.NULL && names.size() < MAX_FILES;
-        long day = dated ? Math.floorDiv(startEpochNanos + timeNanos, NANOS_PER_DAY) : NO_DAY;
-        if (current == null || day != currentDay) {
-            ParquetWriter writer = open.get(day);
-            current = writer != null ? writer : create(day);
-            currentDay = day;
+        long epochNanos = startEpochNanos + timeNanos;
+        long sinceMidnightNanos = epochNanos - currentDay * NANOS_PER_DAY;
+        // Spares nearly every row a division.
+        boolean isSameDay =
+                currentDay == NO_DAY ? !dated : dated && sinceMidnightNanos >= 0 && sinceMidnightNanos < NANOS_PER_DAY;
+        if (current == null || !isSameDay) {
+            currentDay = dated ? Math.floorDiv(epochNanos, NANOS_PER_DAY) : NO_DAY;
+            ParquetWriter writer = open.get(currentDay);
+            current = writer != null ? writer : create(currentDay);
         }
         return current;
     }

@@ -23,7 +23,7 @@ import java.util.function.Consumer;
 
 /** Merges small segments that follow one another. It gives way to readers, and to another process that is at it. */
 final class Compactor {
-    private static final long SMALL_BYTES = 16 << 20, MAX_MERGED_BYTES = 64 << 20;
+    private static final long SMALL_BYTES = 8 << 20, MAX_MERGED_BYTES = 32 << 20;
 
     /** How many segments of a growing trace are merged at the least. */
     private static final int FAN_IN = 8;

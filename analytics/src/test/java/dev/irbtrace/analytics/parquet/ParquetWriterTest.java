@@ -22,13 +22,9 @@ class ParquetWriterTest {
     void duckDbReadsBackWhatWasWritten(@TempDir Path folder) throws SQLException {
         int[] sizes = {0, 1, 2, 31, 33, 128, 129, 130, 257, 1000, 2049, 130_000};
         try (Connection duckDb = DuckDb.open(1 << 28, folder)) {
-            for (int seed = 0; seed < 80; seed++) {
+            for (int seed = 0; seed < 200; seed++) {
                 Path file = folder.resolve(seed + "[*].parquet");
-                List<String> written = write(
-                        file,
-                        new Random(seed),
-                        sizes[seed < sizes.length ? seed : seed % (sizes.length - 1)],
-                        seed % 65);
+                List<String> written = write(file, sizes[seed < sizes.length ? seed : seed % (sizes.length - 1)], seed);
 
                 assertThat(Rows.of(duckDb, "FROM read_parquet(" + DuckDb.fileList(List.of(file)) + ")"))
                         .as("seed " + seed)
@@ -37,7 +33,9 @@ class ParquetWriterTest {
         }
     }
 
-    private static List<String> write(Path file, Random random, int rowCount, int widthBits) {
+    private static List<String> write(Path file, int rowCount, int seed) {
+        int widthBits = 64 - seed % 64;
+        Random random = new Random(seed);
         Object[][] tuples = new Object[1 + random.nextInt(1 << random.nextInt(10))][];
         int nullPercent = new int[] {0, 0, 30, 100}[random.nextInt(4)];
         for (int i = 0; i < tuples.length; i++) {
@@ -49,7 +47,7 @@ class ParquetWriterTest {
         List<String> rows = new ArrayList<>();
         for (int row = 0; row < rowCount; row++) {
             boolean isNull = random.nextInt(100) < nullPercent;
-            long number = widthBits == 0 ? row : random.nextLong() >> (Long.SIZE - widthBits);
+            long number = seed % 3 == 0 ? row / (1 + seed * 20) : random.nextLong() >> (Long.SIZE - widthBits);
             Object[] tuple = tuples[random.nextInt(tuples.length)];
             writer.add(new long[] {isNull ? ParquetWriter.NULL : number}, new Object[][] {tuple});
             rows.add((isNull ? null : number) + "," + tuple[0] + "," + tuple[1] + "," + tuple[2]);
