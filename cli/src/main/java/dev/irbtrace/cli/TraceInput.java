@@ -1,5 +1,7 @@
 package dev.irbtrace.cli;
 
+import java.util.stream.Stream;
+
 import dev.irbtrace.formats.Imports;
 import dev.irbtrace.formats.core.ImportOptions;
 import dev.irbtrace.formats.input.Input;
@@ -153,13 +155,23 @@ final class TraceInput {
     /** A trace file or a folder of them. */
     private static boolean isStored(String trace) {
         Path path = path(trace);
-        if (trace.equals(STDIN) || !Files.isRegularFile(path)) {
-            return !trace.equals(STDIN) && Files.isDirectory(path);
+        if (isStream(trace) || !Files.exists(path)) {
+            return false;
+        } else if (Files.isDirectory(path)) {
+            return Imports.expand(path).equals(List.of(path)) || hasTraceFile(path);
         }
         try (InputStream in = Files.newInputStream(path)) {
             return TraceFiles.isTrace(in.readNBytes(HEAD_BYTES));
         } catch (IOException failure) {
             throw IrbtraceException.io(path, "read", failure);
+        }
+    }
+
+    private static boolean hasTraceFile(Path folder) {
+        try (Stream<Path> files = Files.list(folder)) {
+            return files.anyMatch(file -> file.toString().endsWith(".avro"));
+        } catch (IOException failure) {
+            throw IrbtraceException.io(folder, "read", failure);
         }
     }
 

@@ -105,8 +105,6 @@ class ExpectedValuesTest {
                         source = folder.resolve("joined.avro");
                         Cli.run("import", parts.get(1), parts.get(0), "--to", source)
                                 .succeeded();
-                    } else if (Files.isDirectory(source)) {
-                        source = only(source, ".blktrace.0").get(0);
                     }
                     assertMatches(source, PUBLIC, file.getValue());
                 }));

@@ -66,7 +66,7 @@ final class Formats {
         }
         // One of a set of rotated logs may well have no line about a disk.
         if (chosen == null || (unrecognised != null && !chosen.isScattered())) {
-            throw unknown(requireNonNull(unrecognised));
+            throw Unrecognised.explain(requireNonNull(unrecognised));
         }
         return chosen;
     }
@@ -104,11 +104,5 @@ final class Formats {
             }
         }
         return fitting;
-    }
-
-    private static IrbtraceException unknown(Input input) {
-        return new IrbtraceException(
-                input.name() + ": is no trace, and no log with a line about an ATA disk",
-                "For a table, say what its columns hold with --columns; 'irbtrace import --help' lists the formats");
     }
 }

@@ -97,7 +97,7 @@ class BlockTracesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"sdb", "sdb.blktrace", "sdb.blktrace.0", "sdb.blktrace.1"})
+    @ValueSource(strings = {"", "sdb", "sdb.blktrace", "sdb.blktrace.0", "sdb.blktrace.1"})
     void anyNameOfABlktraceFindsAllItsFilesAndRequeuesAreRetries(String name) {
         Imported trace = new Imported().read(Imported.sample("errors-ahci/" + name));
 

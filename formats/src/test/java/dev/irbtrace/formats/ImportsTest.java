@@ -107,6 +107,22 @@ class ImportsTest {
     }
 
     @Test
+    void whatWasCopiedFromATerminalOrAWebPageReadsTheSame() {
+        String pasted =
+                "```\n" + LOG.replace(" ", "\u00A0").replace("read", "\u001B[01;31m\u001B[Kread\u001B[m") + "```\n";
+
+        assertThat(new Imported().strict().read(pasted).attempts()).isEqualTo(REQUESTS);
+    }
+
+    @Test
+    void aFileOfAnotherToolIsNamedWithTheWayToConvertIt() throws IOException {
+        assertThatThrownBy(() -> Imported.of("\u0017\u0008Dtracing6")).hasMessageContaining("trace-cmd report");
+        assertThatThrownBy(() -> new Imported().read(compress("gzip", "Obj\u0001")))
+                .hasMessageContaining("Decompress");
+        assertThatThrownBy(() -> Imported.of("a,b,c\n1,2,3\n")).hasMessageContaining("is a table of 3 columns");
+    }
+
+    @Test
     void aBadLineIsCountedWithItsNumberAndStrictMakesItFatal() {
         String log = LOG + "50 a read 12x 512\n" + "x".repeat(200_000) + "\n60 a read 512 512\n";
         Imported lenient = Imported.of(log);

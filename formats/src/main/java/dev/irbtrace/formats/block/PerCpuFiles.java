@@ -15,17 +15,35 @@ public final class PerCpuFiles {
 
     private PerCpuFiles() {}
 
-    /** All files of the trace that {@code path} names by one of them or by their prefix; otherwise just the path. */
+    /** All files of the trace that a path names: one of them, their prefix or their folder. Otherwise just the path. */
     public static List<Path> of(Path path) {
+        if (Files.isDirectory(path)) {
+            return inFolder(path);
+        }
         String name = String.valueOf(path.getFileName());
         boolean exists = Files.exists(path);
         int mark = name.lastIndexOf(MARK);
-        if (exists && (mark < 0 || cpuOf(name, name.substring(0, mark)) < 0)) {
+        if (exists && !isPerCpuName(name)) {
             return List.of(path);
         }
         boolean isPrefix = !exists && (name.endsWith(MARK) || name.endsWith(MARK + "."));
         List<Path> files = list(path, exists || isPrefix ? name.substring(0, mark) : name);
         return files.isEmpty() ? List.of(path) : files;
+    }
+
+    private static List<Path> inFolder(Path folder) {
+        try (Stream<Path> all = Files.list(folder)) {
+            List<Path> files = all.filter(file -> isPerCpuName(String.valueOf(file.getFileName())))
+                    .sorted()
+                    .toList();
+            return files.isEmpty() ? List.of(folder) : files;
+        } catch (IOException unlistable) {
+            return List.of(folder);
+        }
+    }
+
+    private static boolean isPerCpuName(String name) {
+        return name.contains(MARK) && cpuOf(name, name.substring(0, name.lastIndexOf(MARK))) >= 0;
     }
 
     private static List<Path> list(Path sibling, String prefix) {

@@ -6,6 +6,8 @@ import dev.irbtrace.formats.input.LineReader;
 
 /** Parses a text file in which a line is at most one event. */
 public abstract class LineEventReader<E extends Event> extends EventReader<E> {
+    private static final String MARKDOWN_FENCE = "```";
+
     private final LineReader lines;
     private boolean silent;
 
@@ -35,7 +37,7 @@ public abstract class LineEventReader<E extends Event> extends EventReader<E> {
     protected final boolean next(E event) {
         for (Line line = lines.next(); line != null; line = lines.next()) {
             silent = false;
-            if (!line.skipBlanks().atEnd() && parse(line, event)) {
+            if (!line.skipBlanks().atEnd() && !line.accept(MARKDOWN_FENCE) && parse(line, event)) {
                 return true;
             }
         }

@@ -15,6 +15,9 @@ public final class LineReader extends ByteWindow {
     private boolean afterCarriageReturn;
     private boolean overlong;
 
+    /** Whether the line has an escape or a byte beyond ASCII. */
+    private boolean exotic;
+
     public LineReader(Input input) {
         super(input);
     }
@@ -51,7 +54,8 @@ public final class LineReader extends ByteWindow {
     }
 
     private Line take(int end, int next) {
-        line.reset(bytes, position, end);
+        line.reset(bytes, position, exotic ? Pasted.tidy(bytes, position, end) : end);
+        exotic = false;
         position = next;
         number++;
         if (overlong) {
@@ -65,9 +69,9 @@ public final class LineReader extends ByteWindow {
         int at = position;
         while (at < limit) {
             if (at + Long.BYTES <= limit) {
-                // Eight at a time: the lowest bit that is set marks the first byte up to CR.
+                // Eight at a time: the lowest bit that is set marks the first byte that is no printable ASCII.
                 long word = (long) WORD.get(bytes, at);
-                long controls = (word - EACH_BYTE * ('\r' + 1)) & ~word & (EACH_BYTE << 7);
+                long controls = ((word - EACH_BYTE * ' ') | word) & (EACH_BYTE << 7);
                 at += Long.numberOfTrailingZeros(controls) >>> 3;
                 if (controls == 0) {
                     continue;
@@ -76,6 +80,7 @@ public final class LineReader extends ByteWindow {
             if (bytes[at] == '\n' || bytes[at] == '\r') {
                 return at;
             }
+            exotic |= bytes[at] < 0 || bytes[at] == Pasted.ESCAPE;
             at++;
         }
         return limit;

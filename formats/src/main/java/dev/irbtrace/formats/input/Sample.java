@@ -41,7 +41,9 @@ public final class Sample {
     /** The whole lines, as one text. */
     public String text() {
         if (text == null) {
-            text = TextFiles.decodeNarrow(bytes, 0, wholeLinesEnd).replace("\uFEFF", "");
+            byte[] copy = bytes.clone();
+            text = TextFiles.decodeNarrow(copy, 0, Pasted.tidy(copy, 0, wholeLinesEnd))
+                    .replace("\uFEFF", "");
         }
         return text;
     }
@@ -63,7 +65,7 @@ public final class Sample {
         int controls = 0;
         for (byte each : bytes) {
             // Zeroes do not count: a crash leaves runs of them in a system log.
-            controls += each > 0 && each < ' ' && !Character.isWhitespace(each) && each != 0x1B ? 1 : 0;
+            controls += each > 0 && each < ' ' && !Character.isWhitespace(each) && each != Pasted.ESCAPE ? 1 : 0;
         }
         return controls * 100 <= bytes.length * MAX_CONTROL_PERCENT && (isEmpty() || bytes[0] != 0);
     }

@@ -36,7 +36,7 @@ final class AttemptsReader extends LineEventReader<Attempt> {
     private final String file;
     private final Map<String, Integer> columns = new HashMap<>();
     private final Cells cells;
-    private final NumberSyntax numbers = new NumberSyntax('.');
+    private final NumberSyntax numbers;
     private final OpValues ops = new OpValues("");
     private @Nullable String traceId;
     private long lastNanos = Event.NO_TIME;
@@ -54,6 +54,9 @@ final class AttemptsReader extends LineEventReader<Attempt> {
             columns.putIfAbsent(header.get(i).toLowerCase(Locale.ROOT).replace(' ', '_'), i);
         }
         List<List<String>> rows = table.dataRows();
+        boolean groupsByPoints =
+                rows.stream().anyMatch(row -> NumberSyntax.provenDecimalMark(cell(row, "lba"), true) == ',');
+        numbers = new NumberSyntax(groupsByPoints ? ',' : '.');
         if (rows.stream().allMatch(row -> cell(row, "submit_ns").isEmpty())) {
             context.timeline().describe(start -> start.withCoverage(Coverage.FAILURES));
         } else if (rows.stream()
@@ -76,8 +79,8 @@ final class AttemptsReader extends LineEventReader<Attempt> {
             return false;
         }
         inPreamble = false;
-        requireOneTrace();
         Op op = ops.parse(cells, index("op"));
+        requireOneTrace();
         parseIdentity(row.submission.clear());
         parseCommand(row.submission, op);
         parseTimes(row);

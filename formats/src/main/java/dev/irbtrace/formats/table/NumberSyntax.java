@@ -20,6 +20,15 @@ final class NumberSyntax {
         this.decimalMark = decimalMark;
     }
 
+    /** A cell with a decimal point, and without marks that can only be those of groups, or a fraction of zero. */
+    static String plain(String cell) {
+        if (cell.chars().allMatch(Character::isLetterOrDigit)) {
+            return cell;
+        }
+        String bare = cell.replaceAll("[\\h'\u2019]", "").replace(',', '.');
+        return bare.matches("\\d{1,3}(\\.\\d{3}){2,9}") ? bare.replace(".", "") : bare.replaceFirst("\\.0$", "");
+    }
+
     /**
      * The decimal mark that one cell proves, or 0. {@code 1.234} proves none, unless it has to be a whole number.
      */

@@ -45,7 +45,8 @@ final class OpValues {
         }
         String text = cells.text(cell).toLowerCase(Locale.ROOT);
         return spellings.stream()
-                .filter(spelling -> spelling.lowerCase.equals(text))
+                .filter(spelling ->
+                        spelling.lowerCase.equals(text) || spelling.lowerCase.equals(NumberSyntax.plain(text)))
                 .findFirst()
                 .orElseThrow(() -> new BadRecordException("'" + text.substring(0, Math.min(text.length(), 40))
                         + "' in column " + (cell + 1) + " is no known operation (see --op-values)"))

@@ -8,6 +8,7 @@ import dev.irbtrace.formats.input.Input;
 import dev.irbtrace.formats.input.Sample;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /**
  * A layout of table. All are read by one reader, so a further one is a further row of {@link #PUBLISHED}.
@@ -48,7 +49,7 @@ public record TableFormat(
                     .columns("device=ASU,offset=LBA:sectors,size=Size:bytes,op=Opcode,time=Timestamp:s")
                     .assuming("the block size is assumed"),
             named("systor", "Timestamp,Response,IOType,LUN,Offset,Size")
-                    .shaped("1\\d{9}\\.\\d+ (X)? [rw]? N N N")
+                    .shaped("1\\d{9}(\\.\\d+)? (X)? [rw]? N N N")
                     .columns(
                             "time=Timestamp:s,latency=Response:s,op=IOType,device=LUN,offset=Offset:bytes,size=Size:bytes")
                     .ops("other=")
@@ -69,7 +70,7 @@ public record TableFormat(
                     .ops("write=0,read=1")
                     .assuming("the unit of time is assumed"),
             named("blkreplay", "start,sector,length,op")
-                    .shaped("\\d+\\.\\d+ N N [rw] X X")
+                    .shaped("X N N [rw] X X")
                     .columns("time=start:s,offset=sector:sectors,size=length:sectors,op=op"),
             named("hfplayer", "ELAPSED_USECS,OP,LBA,NBLKS")
                     .columns("time=ELAPSED_USECS:us,op=OP,offset=LBA:sectors,size=NBLKS:sectors,"
@@ -118,10 +119,20 @@ public record TableFormat(
         Pattern pattern = Pattern.compile(shape, Pattern.CASE_INSENSITIVE);
         List<List<String>> rows = table.dataRows();
         long fitting = rows.stream()
-                .filter(row ->
-                        pattern.matcher(String.join(" ", row).replace(',', '.')).matches())
+                .filter(row -> pattern.matcher(
+                                row.stream().map(NumberSyntax::plain).collect(Collectors.joining(" ")))
+                        .matches())
                 .count();
         return fitting > 0 && 3 * fitting >= 2L * rows.size();
+    }
+
+    /** How many columns a table of no known layout has, or 0 if the sample is no table. */
+    public static int columnCount(Sample sample) {
+        TableSample table = sample.view(TableSample.class, TableSample::of);
+        List<List<String>> rows = table.dataRows();
+        boolean even =
+                !rows.isEmpty() && rows.stream().map(List::size).distinct().count() <= 2;
+        return even && 2 * rows.size() >= table.rows().size() ? rows.get(0).size() : 0;
     }
 
     @Override

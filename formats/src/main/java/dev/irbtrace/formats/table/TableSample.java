@@ -7,6 +7,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The first lines of a table, cut at the separator that they show. */
 record TableSample(char separator, List<List<String>> rows) {
@@ -38,15 +39,16 @@ record TableSample(char separator, List<List<String>> rows) {
     private static char separator(List<Line> lines) {
         for (char separator : SEPARATORS) {
             Cells cells = new Cells(separator);
-            if (2
-                            * lines.stream()
-                                    .filter(line -> cells.split(line).count() >= MIN_COLUMNS)
-                                    .count()
-                    > lines.size()) {
+            if (2 * length(lines.stream().filter(line -> cells.split(line).count() >= MIN_COLUMNS))
+                    > length(lines.stream())) {
                 return separator;
             }
         }
         return Cells.BLANKS;
+    }
+
+    private static int length(Stream<Line> lines) {
+        return lines.mapToInt(line -> line.end() - line.start()).sum();
     }
 
     /** A heading without case, spaces, punctuation, unit ({@code Size (B)}) or type suffix ({@code LBA.I}). */
