@@ -17,7 +17,7 @@ final class Scratch implements AutoCloseable {
         } catch (IOException failure) {
             throw new IrbtraceException(
                     System.getProperty("java.io.tmpdir") + ": cannot make a temporary folder there",
-                    "Name another with IRBTRACE_JAVA_OPTS=-Djava.io.tmpdir=DIR",
+                    "Name another with JAVA_OPTS=-Djava.io.tmpdir=DIR",
                     failure);
         }
         Runtime.getRuntime().addShutdownHook(hook);

@@ -183,7 +183,7 @@ public final class TraceDatabase implements AutoCloseable {
                 throw new IrbtraceException(
                         "DuckDB's native library does not load: "
                                 + requireNonNullElse(unloadable.getCause(), unloadable),
-                        "It needs a temporary folder that allows execution: set IRBTRACE_JAVA_OPTS=-Djava.io.tmpdir=DIR",
+                        "It needs a temporary folder that allows execution: set JAVA_OPTS=-Djava.io.tmpdir=DIR",
                         unloadable);
             }
             throw new IllegalStateException(failure.getCause());

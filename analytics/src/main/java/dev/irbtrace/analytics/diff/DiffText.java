@@ -8,7 +8,9 @@ import dev.irbtrace.text.Escapes;
 import dev.irbtrace.text.Units;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -50,7 +52,12 @@ final class DiffText {
     static String latencies(List<Latency> latencies) {
         List<List<String>> rows = new ArrayList<>();
         rows.add(List.of("device", "op", "samples", "", "baseline", "candidate", "change", "limit", ""));
+        Set<List<String>> groups = new HashSet<>();
         for (Latency each : latencies) {
+            boolean isFirstOfGroup = groups.add(List.of(each.device(), each.op()));
+            if (!isFirstOfGroup && each.verdict() == Verdict.SKIPPED) {
+                continue;
+            }
             rows.add(List.of(
                     each.device(),
                     each.op(),

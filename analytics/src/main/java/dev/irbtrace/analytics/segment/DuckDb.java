@@ -21,6 +21,7 @@ public final class DuckDb {
 
     /** An empty database in memory that never fetches or loads an extension. */
     public static DuckDBConnection open(long memoryLimitBytes, Path spillFolder) throws SQLException {
+        NativeCache.fill();
         Properties settings = new Properties();
         settings.setProperty("autoinstall_known_extensions", "false");
         settings.setProperty("autoload_known_extensions", "false");
@@ -46,7 +47,14 @@ public final class DuckDb {
     /** Puts a failure to read or write trace data into words. */
     public static IrbtraceException failure(String doing, SQLException failure) {
         String reason = String.valueOf(failure.getMessage()).lines().findFirst().orElse("");
-        String remedy = reason.contains("Out of Memory") ? "Raise --memory-limit" : "";
+        String remedy = "";
+        if (reason.contains("Out of Memory")) {
+            remedy = "Raise --memory-limit";
+        } else if (reason.contains("Invalid result set")) {
+            // While results stream, the driver loses the message of a query that fails before its first row.
+            reason = "a query failed while it ran";
+            remedy = "Raise --memory-limit, and check that the temporary folder has room and no stored file is damaged";
+        }
         return new IrbtraceException("cannot " + doing + ": " + reason, remedy, failure);
     }
 }

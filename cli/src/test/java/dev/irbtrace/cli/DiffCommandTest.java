@@ -1,0 +1,122 @@
+package dev.irbtrace.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.irbtrace.testing.Environment;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class DiffCommandTest {
+    @TempDir
+    Path folder;
+
+    @ParameterizedTest
+    @ValueSource(strings = {"ssd", "hdd"})
+    void anotherSeedPassesAndEachPlantedFaultFails(String profile) throws IOException {
+        Path recording = record(profile);
+        Path baseline = replay(recording, "baseline", profile, "");
+        String lba = Cli.sql(
+                        recording,
+                        "SELECT lba + 1 FROM requests WHERE op = 'read' ORDER BY request_id LIMIT 1 OFFSET 900")
+                .get(0);
+
+        assertThat(regressions(baseline, replay(recording, "reseeded", profile, "")))
+                .isEmpty();
+        assertThat(regressions(baseline, replay(recording, "slower", profile, "timing: {slowdown: 30%}")))
+                .containsExactly("latency");
+        assertThat(regressions(baseline, replay(recording, "bad", profile, "faults: [{kind: unc, lba: " + lba + "}]")))
+                .contains("outcomes")
+                .doesNotContain("data");
+        assertThat(regressions(
+                        baseline, replay(recording, "corrupt", profile, "faults: [{kind: corrupt, lba: " + lba + "}]")))
+                .containsExactly("data");
+    }
+
+    @Test
+    void thresholdsAndIgnoredChecksDecideTheExitStatus() throws IOException {
+        Path recording = record("ssd");
+        Path baseline = replay(recording, "baseline", "ssd", "");
+        Path slower = replay(recording, "slower", "ssd", "timing: {slowdown: 30%}");
+
+        assertThat(regressions(baseline, slower, "--threshold", "p50=5000%,p90=5000%,p99=5000%"))
+                .isEmpty();
+        assertThat(Cli.run("diff", baseline, slower, "--ignore", "latency").succeeded())
+                .containsPattern("latency +changed");
+        assertThat(Cli.run("diff", baseline, slower, "--threshold", "fast").exitStatus())
+                .isEqualTo(Subcommand.WRONG_USAGE);
+    }
+
+    @Test
+    void aStoreWithSeveralTracesAsksWhichOne() throws IOException {
+        Path recording = record("ssd");
+        Path replay = replay(recording, "replay", "ssd", "");
+        Path store = folder.resolve("store");
+        Cli.run("ingest", recording, replay, "--store", store).succeeded();
+        String traceId = Cli.sql(recording, "SELECT trace_id FROM traces").get(0);
+
+        assertThat(Cli.run("diff", store, replay).err()).contains("holds 2 traces", traceId, "?trace=");
+        assertThat(Cli.run("diff", store + "?trace=" + traceId, replay, "--ignore", "latency")
+                        .succeeded())
+                .contains("3,000 requests, by request: the candidate replays the baseline");
+    }
+
+    private Path record(String profile) {
+        Path trace = folder.resolve("recording.avro");
+        Cli.run(
+                        "capture",
+                        "--device",
+                        profile,
+                        "--workload",
+                        "database",
+                        "--requests",
+                        3000,
+                        "--clock",
+                        "virtual",
+                        "--to",
+                        trace)
+                .succeeded();
+        return trace;
+    }
+
+    /** Each name gives another seed. */
+    private Path replay(Path recording, String name, String profile, String change) throws IOException {
+        Path device = Files.writeString(folder.resolve(name + ".yaml"), "extends: " + profile + "\n" + change + "\n");
+        Path trace = folder.resolve(name + ".avro");
+        Cli.run(
+                        "replay",
+                        recording,
+                        "--device",
+                        device,
+                        "--clock",
+                        "virtual",
+                        "--seed",
+                        name.hashCode() & 0xFFFF,
+                        "--to",
+                        trace)
+                .succeeded();
+        return trace;
+    }
+
+    private static List<String> regressions(Path baseline, Path candidate, String... options) throws IOException {
+        List<Object> arguments = new ArrayList<>(List.of("diff", baseline, candidate, "--format", "json"));
+        arguments.addAll(List.of(options));
+        Environment.Result result = Cli.run(arguments.toArray());
+        List<String> failed = new ArrayList<>();
+        for (JsonNode check : new ObjectMapper().readTree(result.out()).required("checks")) {
+            if (check.get("verdict").asText().equals("regression")) {
+                failed.add(check.get("name").asText());
+            }
+        }
+        assertThat(result.exitStatus()).isEqualTo(failed.isEmpty() ? Subcommand.DONE : Subcommand.REGRESSION);
+        return failed;
+    }
+}
