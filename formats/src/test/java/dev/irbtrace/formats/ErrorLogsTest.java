@@ -169,6 +169,31 @@ class ErrorLogsTest {
     }
 
     @Test
+    void spellingsOfOlderKernelsAndOfEncodedMailAreRead() {
+        Imported log = Imported.of("""
+                ata1.00: cmd 61/08:00:10:00:00/00:00:00:00:00/40 tag 0 cdb 0x0 data 4096 out
+                         res 50/00:10:07:5b:82/00:00:1b:00:00/40 Emask 0x2 (HSM violation)
+                May  2 10:00:00 h kernel: ata2.00: cmd
+                a0/01:00:00:00:08/00:00:00:00:00/a0 tag 0 dma 2048 in
+                May  2 10:00:00 h kernel:          cdb a8 00 00 00 02 00 00 00  00
+                01 00 00 00 00 00 00
+                May  2 10:00:00 h kernel:          res 51/30:03:00:00:00/00:00:00:00:00/e0 Emask 0x1 (device error)
+                May  2 10:00:01 h kernel: sr 2:0:0:0: CDB:=20
+                May  2 10:00:01 h kernel: Read(10): 28 00 00 00 0=
+                0 07 00 00 02 00
+                May  2 10:00:01 h kernel: ata3.00: cmd a0/00:00:00:08:00/00:00:00:00:0=
+                0/a0 tag 24 pio 16392 in
+                =C2=A0=C2=A0 res 40/00:00:00:00:00/00:00:00:00:00/00 Emask 0x4 (timeout)
+                May  2 10:00:02 h kernel:          res 18/01:01:01:14:eb/00:00:00:00:00/b0 Emask 0x2 (HSM violation)
+                """);
+
+        assertThat(log.attempts())
+                .containsExactly("1.1 write 16+8 unknown", "2.1 read 512+1 media", "3.1 read 7+2 timeout");
+        assertThat(log.warnings)
+                .containsExactly("in:14: skipped: it is the result of a command whose own line is missing");
+    }
+
+    @Test
     void aDamagedReportIsCountedWithItsLine() {
         Imported log = Imported.of(EXCEPTION + READ.replace("60/08", "60/8") + MEDIA + EXCEPTION);
 

@@ -6,16 +6,35 @@ import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.zip.GZIPInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 import org.tukaani.xz.XZInputStream;
 
-/** The compressed formats, told by their first bytes. Each has a class body, so that its library loads on first use. */
-enum Compression {
-    GZIP("1f8b08") {
-        @Override
-        InputStream open(InputStream in) throws IOException {
+/** The compressed formats, told by their first bytes. Each library is named in a class that loads on first use. */
+final class Compression {
+    private static final int SIGNATURE_BYTES = 6;
+
+    /** The skippable frame that pzstd begins with. */
+    private static final String ZSTD_SKIPPABLE = "502a4d18";
+
+    private Compression() {}
+
+    /** The content of {@code raw}, compressed or not. It supports marks. */
+    static InputStream content(InputStream raw) throws IOException {
+        InputStream in = new BufferedInputStream(raw);
+        String head = HexFormat.of().formatHex(Input.peek(in, SIGNATURE_BYTES));
+        if (head.startsWith("1f8b08")) {
+            return new BufferedInputStream(Gzip.open(in));
+        } else if (head.startsWith("28b52ffd") || head.startsWith(ZSTD_SKIPPABLE)) {
+            return new BufferedInputStream(Zstd.open(in));
+        } else if (head.startsWith("fd377a585a00")) {
+            return new BufferedInputStream(Xz.open(in));
+        }
+        return head.startsWith("425a68") ? new BufferedInputStream(Bzip2.open(in)) : in;
+    }
+
+    private static final class Gzip {
+        static InputStream open(InputStream in) throws IOException {
             // GZIPInputStream looks for a further member only while available() promises one.
             InputStream eager = new FilterInputStream(in) {
                 @Override
@@ -23,55 +42,28 @@ enum Compression {
                     return 1;
                 }
             };
-            return new GZIPInputStream(eager, BUFFER_BYTES);
+            return new GZIPInputStream(eager, ByteWindow.CAPACITY_BYTES);
         }
-    },
-    /** The second signature is the skippable frame that pzstd begins with. */
-    ZSTD("28b52ffd", "502a4d18") {
-        @Override
-        InputStream open(InputStream in) throws IOException {
-            return new ZstdInputStreamNoFinalizer(in);
-        }
-    },
-    XZ("fd377a585a00") {
-        @Override
-        InputStream open(InputStream in) throws IOException {
-            return new XZInputStream(in, XZ_MEMORY_LIMIT_KIB);
-        }
-    },
-    BZIP2("425a68") {
-        @Override
-        InputStream open(InputStream in) throws IOException {
-            return new BZip2CompressorInputStream(in, true);
-        }
-    };
-
-    private static final int BUFFER_BYTES = 1 << 16;
-    private static final int SIGNATURE_BYTES = 6;
-
-    /** Enough for {@code xz -9}. */
-    private static final int XZ_MEMORY_LIMIT_KIB = 80 << 10;
-
-    @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable.
-    private final List<String> signaturesHex;
-
-    Compression(String... signaturesHex) {
-        this.signaturesHex = List.of(signaturesHex);
     }
 
-    abstract InputStream open(InputStream in) throws IOException;
-
-    /** The content of {@code raw}, compressed or not. */
-    static InputStream content(InputStream raw) throws IOException {
-        InputStream in = new BufferedInputStream(raw);
-        String head = HexFormat.of().formatHex(Input.peek(in, SIGNATURE_BYTES));
-        for (Compression compression : values()) {
-            for (String signature : compression.signaturesHex) {
-                if (head.startsWith(signature)) {
-                    return new BufferedInputStream(compression.open(in));
-                }
-            }
+    private static final class Zstd {
+        static InputStream open(InputStream in) throws IOException {
+            return new ZstdInputStreamNoFinalizer(in);
         }
-        return in;
+    }
+
+    private static final class Xz {
+        /** Enough for {@code xz -9}. */
+        private static final int MEMORY_LIMIT_KIB = 80 << 10;
+
+        static InputStream open(InputStream in) throws IOException {
+            return new XZInputStream(in, MEMORY_LIMIT_KIB);
+        }
+    }
+
+    private static final class Bzip2 {
+        static InputStream open(InputStream in) throws IOException {
+            return new BZip2CompressorInputStream(in, true);
+        }
     }
 }

@@ -35,6 +35,11 @@ final class CommandReport {
         return squeezed.startsWith("cmd") && !RESULT.matcher(squeezed).find();
     }
 
+    /** Some systems send the two lines of a report to different files. */
+    static boolean isStrayResult(String squeezed) {
+        return !squeezed.startsWith("cmd") && RESULT.matcher(squeezed).find();
+    }
+
     /** Null if the text has none. */
     static @Nullable Cdb findCdb(String text) {
         Matcher bytes = CDB.matcher(text);

@@ -29,7 +29,7 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
     private static final Pattern ATA = Pattern.compile("(?<![\\w.-])ata(\\d{1,4})(?:\\.(\\d\\d))?:(?= |$)");
     private static final Pattern OTHER_START = Pattern.compile("s[dr] \\d+:\\d|.{0,40}error, dev");
     private static final Pattern IO_ERROR = Pattern.compile(
-            "((?:I/O|(?:[a-z]+ +)?[a-z]+) +error), +dev +((?:sd|hd)[a-z]+|sr\\d+), +sector +(\\d{1,15})");
+            "((?:I/O|\\b(?:[a-z]{1,12} )?[a-z]{1,12}) {1,9}error), +dev +((?:sd|hd)[a-z]+|sr\\d+), +sector +(\\d{1,15})");
 
     private static final Pattern EXCEPTION =
             Pattern.compile("exceptionEmask0x([0-9a-f]{1,4})(?:SAct0x([0-9a-f]+)SErr0x([0-9a-f]+)action)?");
@@ -71,7 +71,13 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
         String text = LogText.clean(line);
         boolean stamped = clock.observe(text);
         if (continuesMessage(text, stamped)) {
-            message.append(' ').append(text);
+            // Quoted-printable mail ends a line with = where it has cut it, even within a word.
+            if (!message.isEmpty() && message.charAt(message.length() - 1) == '=') {
+                message.setLength(message.length() - 1);
+            } else {
+                message.append(' ');
+            }
+            message.append(text);
             messageLines++;
             return false;
         }
@@ -122,7 +128,11 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
 
     private @Nullable Entry parseMessage(String text) {
         Matcher ata = ATA.matcher(text);
-        if (ata.find()) {
+        boolean isAta = ata.find();
+        if (text.contains("Emask")
+                && CommandReport.isStrayResult(LogText.squeeze(isAta ? text.substring(ata.end()) : text))) {
+            throw new BadRecordException("it is the result of a command whose own line is missing");
+        } else if (isAta) {
             describeLog();
             return parseAtaMessage(ata, text.substring(ata.end()));
         }

@@ -22,6 +22,8 @@ final class LogClock {
     /** Two clocks that part by more than this show a reboot or a suspend, and not a slow log daemon. */
     private static final long MAX_DRIFT_NANOS = 60 * SECOND;
 
+    private static final int MAX_PREFIX_CHARS = 160;
+
     /** Any common year does for stamps that have none. */
     private static final int ASSUMED_YEAR = 2001;
 
@@ -75,8 +77,9 @@ final class LogClock {
 
     /** Takes the stamp of a line. False if it has none. */
     boolean observe(String line) {
-        long wallNanos = wallClock(line);
-        long uptimeNanos = uptime(line);
+        String head = line.substring(0, Math.min(line.length(), MAX_PREFIX_CHARS));
+        long wallNanos = line.contains("__REALTIME") ? journalField(line) : wallClock(head);
+        long uptimeNanos = uptime(head);
         if (uptimeNanos != Event.NO_TIME) {
             followUptime(uptimeNanos, wallNanos);
             lastStamp = wallNanos == Event.NO_TIME ? "[" + BigDecimal.valueOf(uptimeNanos / 1000, 6) + "]" : lastStamp;
@@ -84,7 +87,7 @@ final class LogClock {
             nowNanos = wallNanos;
             source = "wall-clock stamps";
         } else {
-            return observeRelative(line);
+            return observeRelative(head);
         }
         return true;
     }
@@ -167,13 +170,18 @@ final class LogClock {
             zoned = true;
             noteStamp(stamp);
             return nanos(stamp.group("s"));
-        } else if (line.contains("__REALTIME")
-                && stamp.usePattern(JOURNAL_FIELD).find(0)) {
-            zoned = true;
-            lastStamp = stamp.group(1);
-            return Long.parseLong(stamp.group(1)) * 1000;
         }
         return Event.NO_TIME;
+    }
+
+    private long journalField(String line) {
+        Matcher micros = JOURNAL_FIELD.matcher(line);
+        if (!micros.find()) {
+            return Event.NO_TIME;
+        }
+        zoned = true;
+        lastStamp = micros.group(1);
+        return Long.parseLong(lastStamp) * 1000;
     }
 
     private long timeOn(long day, Matcher stamp) {

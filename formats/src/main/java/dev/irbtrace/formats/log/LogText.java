@@ -6,8 +6,9 @@ import java.util.regex.Pattern;
 /** Undoes what mail programs and log daemons do to a line. */
 final class LogText {
 
-    /** An escaped line end, as /dev/kmsg, rsyslog and JSON write it, or a space that is not plain. */
-    private static final Pattern SPACE = Pattern.compile("\\\\x0a|#012|\\\\n|&nbsp;|[\\u00A0\\u202F\\x00-\\x1F]");
+    /** An escaped line end, as /dev/kmsg, rsyslog and JSON write it, or a space as HTML and mail encode it. */
+    private static final Pattern SPACE =
+            Pattern.compile("\\\\x0a|#012|\\\\n|&nbsp;|=C2=A0|=20$|^=09|[\\u00A0\\u202F\\x00-\\x1F]");
 
     private LogText() {}
 
