@@ -6,30 +6,27 @@ import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceListener;
 import dev.irbtrace.schema.TraceSource;
 import java.io.ByteArrayInputStream;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 
 /** The entry point for Jazzer, which tools/fuzz-importers runs. Any failure but a refusal in words is a finding. */
 public final class ImportFuzzer {
-    private static String format;
+    private static final int NAME_BYTES = 16;
+    private static final List<String> FORMATS = Imports.formatNames();
 
     private ImportFuzzer() {}
 
-    /** The argument is a format's name, or {@code auto} to fuzz the detection too. */
-    public static void fuzzerInitialize(String[] arguments) {
-        format = arguments[0];
-    }
-
-    public static void fuzzerTestOneInput(byte[] content) {
-        fuzz(format, content);
-    }
-
-    static void fuzz(String format, byte[] content) {
-        String columns = format.equals("csv") ? "time=1:date,op=2,offset=3:4KiB,last=4:sectors,complete=5:ms" : null;
+    /** The input starts with a format's name, padded with blanks. Under any other name, the detection runs. */
+    public static void fuzzerTestOneInput(byte[] input) {
+        int start = Math.min(NAME_BYTES, input.length);
+        String name = new String(input, 0, start, StandardCharsets.ISO_8859_1).strip();
+        String columns = name.equals("csv") ? "time=1:date,op=2,offset=3:4KiB,last=4:sectors,complete=5:ms" : null;
         ImportOptions options = new ImportOptions(
-                format.equals("auto") ? null : format, false, columns, null, null, note -> {}, warning -> {});
-        try (TraceSource source = Imports.open(List.of(Input.pipe(new ByteArrayInputStream(content), "in")), options)) {
+                FORMATS.contains(name) ? name : null, false, columns, null, null, note -> {}, warning -> {});
+        InputStream content = new ByteArrayInputStream(input, start, input.length);
+        try (TraceSource source = Imports.open(List.of(Input.pipe(content, "in")), options)) {
             source.readAll(new Invariants(new TraceListener() {}));
-
         } catch (IrbtraceException refused) {
             // A refusal in words is a right answer.
         }

@@ -149,7 +149,8 @@ class ImportsTest {
 
     @Test
     void theIdFollowsTheContentToItsLastByte() {
-        String log = longLog(5000);
+        // Long enough for a pipe to go through a temporary file.
+        String log = longLog(5000) + "#".repeat(50_000).concat("\n").repeat(90);
 
         assertThat(Imported.of(log).start().traceId())
                 .isEqualTo(Imported.of(log).start().traceId())

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The requests that were issued and have not ended, found by device, operation and sector: a trace has no other key. */
 final class OpenRequests {
-    private static final int BUCKETS = 1 << 16;
+    private static final int BUCKETS = 1 << 12;
 
     /** Beyond this, the older half is taken to have lost its completions. */
     private static final int MAX_OPEN = 1 << 17;
@@ -30,8 +30,9 @@ final class OpenRequests {
     private final ArrayDeque<Request> spares = new ArrayDeque<>();
     private int size;
 
+    /** 12 bits: few enough for the table to stay in the processor's cache. */
     static int hash(int device, long sector) {
-        return (int) (((sector + ((long) device << 48)) * 0x9E37_79B9_7F4A_7C15L) >>> 48);
+        return (int) (((sector + ((long) device << 48)) * 0x9E37_79B9_7F4A_7C15L) >>> 52);
     }
 
     /** The newest that matches, so that one whose completion was lost takes no later one's. */

@@ -4,7 +4,7 @@ import dev.irbtrace.schema.Addressing;
 
 /** When the I/O for a sector was queued. It is a cache: of two that collide, the older becomes unknown. */
 final class QueueTimes {
-    private static final int SLOTS = 1 << 13;
+    private static final int SLOTS = 1 << 12;
 
     /** For each slot, the key plus one and then the time. */
     private final long[] slots = new long[2 * SLOTS];

@@ -32,6 +32,9 @@ public final class DeviceTable {
 
     private final int[] cachedIds = new int[CACHE_SLOTS];
 
+    private byte[] lastName = {};
+    private int lastId = -1;
+
     DeviceTable() {}
 
     public int id(String name) {
@@ -48,6 +51,13 @@ public final class DeviceTable {
     }
 
     public int id(byte[] bytes, int from, int to) {
+        if (!Arrays.equals(lastName, 0, lastName.length, bytes, from, to) || lastId < 0) {
+            lookUp(bytes, from, to);
+        }
+        return lastId;
+    }
+
+    private void lookUp(byte[] bytes, int from, int to) {
         int hash = 0;
         for (int i = from; i < to; i++) {
             hash = hash * 31 + bytes[i];
@@ -59,9 +69,10 @@ public final class DeviceTable {
                 throw new BadRecordException("the device's name is over the limit of 1,024 bytes");
             }
             cachedIds[slot] = id(TextFiles.decodeNarrow(bytes, from, to - from));
-            cachedNames[slot] = Arrays.copyOfRange(bytes, from, to);
+            cached = cachedNames[slot] = Arrays.copyOfRange(bytes, from, to);
         }
-        return cachedIds[slot];
+        lastName = cached;
+        lastId = cachedIds[slot];
     }
 
     public int size() {

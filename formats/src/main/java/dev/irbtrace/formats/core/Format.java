@@ -17,7 +17,7 @@ public interface Format<E extends Event> {
 
     /** How many events are kept back to be put in order. */
     default int reorderWindow() {
-        return 1 << 14;
+        return 1 << 13;
     }
 
     E newEvent();

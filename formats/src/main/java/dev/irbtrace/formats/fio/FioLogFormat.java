@@ -24,12 +24,6 @@ public final class FioLogFormat implements Format<Row> {
         return sample.text().contains("fio version 2 iolog") || sample.text().contains("fio version 3 iolog");
     }
 
-    /** Jobs that share a log write it nearly in order. */
-    @Override
-    public int reorderWindow() {
-        return 1 << 15;
-    }
-
     @Override
     public Row newEvent() {
         return new Row();

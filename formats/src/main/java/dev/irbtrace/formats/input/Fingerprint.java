@@ -2,7 +2,6 @@ package dev.irbtrace.formats.input;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
 
@@ -12,10 +11,10 @@ final class Fingerprint {
 
     private Fingerprint() {}
 
-    static long of(FileChannel file) throws IOException {
+    static long of(Storage file) throws IOException {
         CRC32 ieee = new CRC32();
         CRC32C castagnoli = new CRC32C();
-        ByteBuffer buffer = ByteBuffer.allocateDirect(1 << 16);
+        ByteBuffer buffer = ByteBuffer.allocate(1 << 16);
         long length = 0;
         while (file.read(buffer.clear(), length) > 0) {
             length += buffer.position();

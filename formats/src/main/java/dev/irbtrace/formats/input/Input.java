@@ -6,7 +6,6 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
 /** One file or pipe to import. Its start can be looked at before it is read. Failures are IrbtraceExceptions. */
 public abstract class Input implements AutoCloseable {
@@ -24,9 +23,9 @@ public abstract class Input implements AutoCloseable {
         return StoredInput.open(file);
     }
 
-    /** A stream that ends, compressed or not. It is kept in a temporary file, so that its content can name it. */
+    /** A stream that ends, compressed or not. It is kept, if long in a temporary file, so that its content can name it. */
     public static Input pipe(InputStream in, String name) {
-        return StoredInput.spool(in, name);
+        return StoredInput.collect(in, name);
     }
 
     /** Plain text that is read as it comes. The caller closes the stream. */
@@ -45,10 +44,6 @@ public abstract class Input implements AutoCloseable {
     /** For messages. */
     public final String name() {
         return name;
-    }
-
-    public @Nullable Path path() {
-        return null;
     }
 
     public boolean isLive() {

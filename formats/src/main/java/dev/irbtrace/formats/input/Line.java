@@ -8,6 +8,10 @@ import java.util.HexFormat;
 /** A cursor over the bytes of one line. Methods that read a value throw a {@link BadRecordException} where none is. */
 public final class Line {
     private static final int NANO_DIGITS = 9;
+
+    /** So many always fit 64 unsigned bits, so an overflow shows as a negative number. */
+    private static final int MAX_DIGITS = 19;
+
     private static final int MAX_QUOTED_CHARS = 40;
 
     private byte[] bytes = {};
@@ -66,16 +70,20 @@ public final class Line {
     }
 
     public Line skipBlanks() {
-        while (at < end && isBlank(bytes[at])) {
-            at++;
+        int next = at;
+        while (next < end && isBlank(bytes[next])) {
+            next++;
         }
+        at = next;
         return this;
     }
 
     public Line skipWord() {
-        while (at < end && !isBlank(bytes[at])) {
-            at++;
+        int next = at;
+        while (next < end && !isBlank(bytes[next])) {
+            next++;
         }
+        at = next;
         return this;
     }
 
@@ -120,17 +128,15 @@ public final class Line {
     }
 
     public long decimal() {
-        int from = at;
+        int next = at;
         long value = 0;
-        for (; at < end && isDigit(bytes[at]); at++) {
-            value = value * 10 + (bytes[at] - '0');
-            if (at - from >= 18 && (value < 0 || at - from > 18)) {
-                throw moveTo(from).unexpected("a smaller number");
-            }
+        while (next < end && isDigit(bytes[next])) {
+            value = value * 10 + (bytes[next++] - '0');
         }
-        if (at == from) {
-            throw unexpected("a number");
+        if (next == at || next - at > MAX_DIGITS || value < 0) {
+            throw unexpected(next == at ? "a number" : "a smaller number");
         }
+        at = next;
         return value;
     }
 
@@ -192,7 +198,7 @@ public final class Line {
     }
 
     public static boolean isDigit(int character) {
-        return character >= '0' && character <= '9';
+        return (char) (character - '0') <= 9;
     }
 
     /** Spaces and all control characters. */

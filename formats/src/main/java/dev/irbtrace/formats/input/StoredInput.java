@@ -20,32 +20,45 @@ import java.util.OptionalLong;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** An input whose bytes lie in a file, and can therefore be read more than once. */
+/** An input whose bytes are all at hand, and can therefore be read more than once. */
 final class StoredInput extends Input {
+    /** A shorter pipe needs no temporary file, which a machine with a failing disk may not be able to make. */
+    private static final int MAX_MEMORY_BYTES = 4 << 20;
+
     /** Of a longer pipe, the rest is read as it comes. */
     private static final long MAX_SPOOL_BYTES = 1L << 30;
 
-    private final @Nullable Path path;
-    private final FileChannel file;
+    private final Storage file;
     private final @Nullable InputStream unspooled;
     private @Nullable Sample sample;
 
-    private StoredInput(String name, @Nullable Path path, FileChannel file, @Nullable InputStream unspooled) {
+    private StoredInput(String name, Storage file, @Nullable InputStream unspooled) {
         super(name);
-        this.path = path;
+
         this.file = file;
         this.unspooled = unspooled;
     }
 
     static Input open(Path path) {
         try {
-            return new StoredInput(path.toString(), path, FileChannel.open(path), null);
+            return new StoredInput(path.toString(), Storage.of(FileChannel.open(path)), null);
         } catch (IOException failure) {
             throw IrbtraceException.io(path, "read", failure);
         }
     }
 
-    static Input spool(InputStream in, String name) {
+    static Input collect(InputStream in, String name) {
+        try {
+            byte[] start = in.readNBytes(MAX_MEMORY_BYTES);
+            return start.length < MAX_MEMORY_BYTES
+                    ? new StoredInput(name, Storage.of(start), null)
+                    : spool(start, in, name);
+        } catch (IOException failure) {
+            throw IrbtraceException.io(name, "read", failure);
+        }
+    }
+
+    private static Input spool(byte[] start, InputStream in, String name) {
         try {
             FileChannel spool = FileChannel.open(
                     Files.createTempFile("irbtrace-", ".spool"),
@@ -53,24 +66,20 @@ final class StoredInput extends Input {
                     StandardOpenOption.WRITE,
                     StandardOpenOption.DELETE_ON_CLOSE);
             OutputStream out = Channels.newOutputStream(spool);
+            out.write(start);
             byte[] buffer = new byte[SAMPLE_BYTES];
-            for (long length = 0; length < MAX_SPOOL_BYTES; ) {
+            for (long length = start.length; length < MAX_SPOOL_BYTES; ) {
                 int count = in.read(buffer);
                 if (count < 0) {
-                    return new StoredInput(name, null, spool, null);
+                    return new StoredInput(name, Storage.of(spool), null);
                 }
                 out.write(buffer, 0, count);
                 length += count;
             }
-            return new StoredInput(name, null, spool, in);
+            return new StoredInput(name, Storage.of(spool), in);
         } catch (IOException failure) {
             throw IrbtraceException.io(name, "copy it to " + System.getProperty("java.io.tmpdir"), failure);
         }
-    }
-
-    @Override
-    public @Nullable Path path() {
-        return path;
     }
 
     @Override
