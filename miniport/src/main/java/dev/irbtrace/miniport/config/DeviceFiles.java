@@ -95,7 +95,9 @@ public final class DeviceFiles {
         return section.over(inherit(parse(file, text(file)), ancestors + 1));
     }
 
-    private static Section compose(Source source, String yaml) {
+    private static Section compose(Source source, String text) {
+        // Text pasted from a web page has no-break spaces.
+        String yaml = text.replace('\u00A0', ' ');
 
         LoadSettings settings = LoadSettings.builder()
                 .setCodePointLimit(TextFiles.MAX_BYTES)

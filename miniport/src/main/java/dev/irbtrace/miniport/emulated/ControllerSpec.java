@@ -6,6 +6,7 @@ import dev.irbtrace.miniport.config.Section;
 import dev.irbtrace.miniport.config.Value;
 import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.DeviceKind;
+import dev.irbtrace.text.Units;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -21,7 +22,7 @@ import java.util.stream.Stream;
  * @param channelOverlap the most IRBs that one channel takes at once
  */
 record ControllerSpec(List<DeviceSpec> devices, int channelOverlap) {
-    /** What all the write caches of the stand-ins for a recording may take together. */
+    /** What the write caches of a controller take together, unless the user gives their size. */
     private static final int SHARED_CACHE_BYTES = 32 << 20;
 
     static ControllerSpec read(Section top, List<DeviceDescription> recorded) {
@@ -33,15 +34,19 @@ record ControllerSpec(List<DeviceSpec> devices, int channelOverlap) {
             plain.checkFaults();
             devices = List.of(place(plain, top, 0));
         } else {
-            int cacheBytes = Math.min(
-                    plain.cacheBytes(),
-                    recorded.size() == 1 ? Integer.MAX_VALUE : SHARED_CACHE_BYTES / recorded.size());
+
             devices = IntStream.range(0, recorded.size())
                     .mapToObj(id -> {
                         DeviceSpec like = plain.like(top, recorded.get(id));
-                        return like.with(numbered(like.description(), id)).withCacheBytes(cacheBytes);
+                        return sharingCache(like.with(numbered(like.description(), id)), top, recorded.size());
                     })
                     .toList();
+        }
+        long cacheBytes = devices.stream().mapToLong(DeviceSpec::cacheBytes).sum();
+        if (cacheBytes > Math.max(SHARED_CACHE_BYTES, Runtime.getRuntime().maxMemory() / 2)) {
+            throw top.error(
+                    "a write_cache of " + Units.formatBytes(cacheBytes) + " in all is over half of Java's memory",
+                    "Make it smaller, or raise -Xmx in JAVA_OPTS");
         }
         return new ControllerSpec(devices, (int) top.number("channel_overlap", 1, 255, Integer.MAX_VALUE));
     }
@@ -60,7 +65,8 @@ record ControllerSpec(List<DeviceSpec> devices, int channelOverlap) {
                     throw device.require(key).error("belongs at the top of the file", "Move it there");
                 }
             }
-            DeviceSpec spec = place(DeviceSpec.read(device), device, devices.size());
+            DeviceSpec spec =
+                    place(sharingCache(DeviceSpec.read(device), device, items.size()), device, devices.size());
             DeviceDescription placed = spec.description();
             String address = placed.channel() + ":" + placed.targetId() + ":" + placed.lun();
             if (!taken.add(address)) {
@@ -75,6 +81,12 @@ record ControllerSpec(List<DeviceSpec> devices, int channelOverlap) {
             devices.add(named ? spec : spec.with(placed.withName(placed.name() + devices.size())));
         }
         return devices;
+    }
+
+    private static DeviceSpec sharingCache(DeviceSpec spec, Section device, int deviceCount) {
+        return device.states("write_cache")
+                ? spec
+                : spec.withCacheBytes(Math.min(spec.cacheBytes(), SHARED_CACHE_BYTES / deviceCount));
     }
 
     /** A device that names only its target or LUN is on channel 0. One that names nothing has a channel of its own. */

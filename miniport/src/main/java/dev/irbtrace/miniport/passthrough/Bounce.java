@@ -21,7 +21,9 @@ final class Bounce {
         Bounce own = OWN.get();
         if (own.buffer.capacity() < Math.max(1, lengthBytes) || own.alignmentBytes < alignmentBytes) {
             own.alignmentBytes = Math.max(own.alignmentBytes, alignmentBytes);
-            int capacity = Integer.highestOneBit(Math.max(lengthBytes, 1 << 16) * 2 - 1);
+            // A power of two, and room for the partial blocks at either end of such a transfer.
+            int edgesBytes = 2 * own.alignmentBytes;
+            int capacity = Integer.highestOneBit(Math.max(lengthBytes - edgesBytes, 1 << 16) * 2 - 1) + edgesBytes;
             own.buffer =
                     ByteBuffer.allocateDirect(capacity + 2 * own.alignmentBytes).alignedSlice(own.alignmentBytes);
         }

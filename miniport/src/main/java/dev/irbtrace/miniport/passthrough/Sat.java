@@ -9,6 +9,7 @@ import dev.irbtrace.schema.IrbFlags;
 import dev.irbtrace.schema.Op;
 import dev.irbtrace.schema.ReturnTaskFile;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -69,36 +70,32 @@ final class Sat {
         }
         byte[] fixed = Arrays.copyOf(sense, 20);
         // Older kernels put the fields at 8 and 16 by mistake. A status of 0 is no status: that is SCSI's own sense.
-        boolean misplaced = fixed[0] == 0x70 && ByteBuffer.wrap(fixed).getInt(3) == 0;
+        boolean misplaced = isMisplaced(fixed);
         int at = misplaced ? 8 : 3;
         int flagsAt = misplaced ? 16 : 8;
         if (fixed[at + 1] == 0) {
             return null;
         }
         int flags = fixed[flagsAt] & 0xFF;
-        long lowLba = 0;
-        for (int i = 0; i < 3; i++) {
-            // What was cut off is taken to be as it was sent.
-            int index = flagsAt + 1 + i;
-            lowLba |= (long) (index < sense.length ? fixed[index] & 0xFF : irb.unionByte(2 + i)) << (8 * i);
-        }
+        long lowLba = Integer.toUnsignedLong(
+                        ByteBuffer.wrap(fixed).order(ByteOrder.LITTLE_ENDIAN).getInt(flagsAt))
+                >>> 8;
+        // What the format lost comes from the request: a transfer returns the next address with these low bits.
+        long rebuilt = irb.address() + ((lowLba - irb.address()) & addressMask(sense));
         int count = (fixed[at + 3] & 0xFF) | ((flags & FIXED_HIGH_COUNT) != 0 ? irb.count() & 0xFF00 : 0);
         boolean extend = (flags & FIXED_EXTEND) != 0 || irb.hasFlag(IrbFlags.LBA48);
-        long address =
-                irb.hasFlag(IrbFlags.LBA48) && (flags & FIXED_HIGH_LBA) != 0 ? withHighBytes(lowLba, irb) : lowLba;
+        long address = irb.hasFlag(IrbFlags.LBA48) && (flags & FIXED_HIGH_LBA) != 0 ? rebuilt : rebuilt & LOW_LBA;
         return new ReturnTaskFile(fixed[at + 1] & 0xFF, fixed[at] & 0xFF, count, address, fixed[at + 2] & 0xFF, extend);
     }
 
-    /** Whether the address registers came back whole, or all but their high bytes. */
-    static boolean hasAddress(byte[] sense) {
-        return sense.length >= 20
-                || (sense.length >= 12
-                        && (sense[0] != 0x70 || ByteBuffer.wrap(sense).getInt(3) != 0));
+    /** Which bits of the address came back, in sense data that has registers. Older kernels cut it to one byte. */
+    static long addressMask(byte[] sense) {
+        int bytes = (sense[0] & 0x7E) == 0x72 ? 6 : Math.min(3, sense.length - (isMisplaced(sense) ? 17 : 9));
+        return (1L << (8 * Math.max(0, bytes))) - 1;
     }
 
-    /** The fixed format loses LBA 47:24. An address that a transfer returns is the next one with these low bytes. */
-    private static long withHighBytes(long lowLba, Irb irb) {
-        return irb.address() + ((lowLba - irb.address()) & LOW_LBA);
+    private static boolean isMisplaced(byte[] fixed) {
+        return fixed[0] == 0x70 && ByteBuffer.wrap(Arrays.copyOf(fixed, 7)).getInt(3) == 0;
     }
 
     private static @Nullable ReturnTaskFile fromDescriptors(byte[] sense) {

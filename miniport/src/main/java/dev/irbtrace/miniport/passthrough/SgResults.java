@@ -22,7 +22,7 @@ final class SgResults {
         if (reply.hostStatus() != 0 && (sense == null || reply.hostStatus() == 0x03)) {
             readHostStatus(reply.hostStatus(), irb, answer);
         } else if (registers != null) {
-            return readRegisters(registers, Sat.hasAddress(reply.sense()), irb, answer);
+            return readRegisters(registers, Addressing.sectors(irb) - 1 <= Sat.addressMask(reply.sense()), irb, answer);
         } else if (sense != null && sense.key() > Sense.RECOVERED_ERROR) {
             readSense(sense, reply.sense(), irb, answer);
         } else if (reply.status() == ScsiDevice.BUSY || reply.status() == ScsiDevice.TASK_SET_FULL) {

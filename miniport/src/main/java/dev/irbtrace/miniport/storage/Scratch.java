@@ -3,6 +3,7 @@ package dev.irbtrace.miniport.storage;
 import dev.irbtrace.schema.IrbtraceException;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
@@ -18,6 +19,7 @@ public final class Scratch implements Closeable {
     private long extentsLeft;
     private long chunkCount;
     private @Nullable FileChannel file;
+    private @Nullable ByteBuffer buffer;
 
     /** Extents may take a quarter of the heap. */
     public Scratch() {
@@ -34,6 +36,13 @@ public final class Scratch implements Closeable {
 
     void chargeExtents(long count) {
         extentsLeft -= count;
+    }
+
+    ByteBuffer buffer() {
+        if (buffer == null) {
+            buffer = ByteBuffer.allocateDirect(1 << 20);
+        }
+        return buffer;
     }
 
     /** The position of a fresh chunk. */

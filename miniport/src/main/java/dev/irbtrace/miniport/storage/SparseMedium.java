@@ -51,22 +51,22 @@ public final class SparseMedium implements Medium {
                 to += UNIT_BYTES;
             }
             long extentsBefore = overlay.size();
-            if (key != NONE && scratch.hasRoomForExtents()) {
+            if (key != NONE) {
                 overlay.put(offset + from, offset + to, key);
             } else if (FileIo.isZero(data, index + from, to - from)) {
                 zero(offset + from, offset + to);
             } else {
                 store(offset + from, offset + to, data, index + from);
             }
-            scratch.chargeExtents(overlay.size() - extentsBefore);
+            keepWithinBudget(extentsBefore, offset + from);
         }
     }
 
     @Override
-    public void discard(long offset, long lengthBytes) {
+    public void discard(long offset, long lengthBytes) throws IOException {
         long extentsBefore = overlay.size();
         zero(offset, offset + lengthBytes);
-        scratch.chargeExtents(overlay.size() - extentsBefore);
+        keepWithinBudget(extentsBefore, offset);
     }
 
     /** The scratch file is its owner's to close. */
@@ -74,11 +74,25 @@ public final class SparseMedium implements Medium {
     public void close() {}
 
     private void zero(long start, long end) {
-        if (chunks.find(start, end)) {
-            overlay.put(start, end, NONE);
-        } else {
-            overlay.remove(start, end);
+        overlay.remove(start, end);
+        for (long at = start; chunks.find(at, end); at = chunks.end()) {
+            overlay.put(Math.max(at, chunks.start()), Math.min(end, chunks.end()), NONE);
         }
+    }
+
+    /** Once the heap's share is used up, each new extent makes one nearby turn into plain data. */
+    private void keepWithinBudget(long extentsBefore, long offset) throws IOException {
+        if (overlay.size() > extentsBefore && !scratch.hasRoomForExtents()) {
+            ByteBuffer step = scratch.buffer();
+            while (overlay.size() > extentsBefore
+                    && (overlay.find(offset, Long.MAX_VALUE) || overlay.find(0, offset))) {
+                long start = overlay.start();
+                int stepBytes = (int) Math.min(step.capacity(), overlay.end() - start);
+                read(start, step, 0, stepBytes);
+                store(start, start + stepBytes, step, 0);
+            }
+        }
+        scratch.chargeExtents(overlay.size() - extentsBefore);
     }
 
     /** Reads up to {@code end} or the edge of a chunk, and returns how far it got. */

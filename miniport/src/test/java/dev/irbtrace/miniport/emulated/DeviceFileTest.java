@@ -61,6 +61,7 @@ class DeviceFileTest extends OnEmulatedDevice {
                 "sectors: 100;faults: [{kind: unc, lba: 100}] | :2: lba: 100 is past the last sector, 99",
                 "devices:;  - {channel: 1};  - {} | :3: devices: two devices are at 1:0:0",
                 "extends: hdd;lba48: false | :2: lba48: 28-bit addresses do not reach",
+                "write_cache: 1GiB;devices: [{}, {}, {}, {}, {}, {}, {}, {}] | :1: a write_cache of 8.00 GiB",
                 "extends: cdrom;image: absent.iso | :2: image: 'absent.iso' does not exist",
                 "extends: ssd;\tsize: 1GB | :2: not valid YAML",
                 "extends:ssd | :1: expected keys with values",
@@ -91,7 +92,7 @@ class DeviceFileTest extends OnEmulatedDevice {
     void aFileIsReadAsPeopleSaveAndSpellIt() throws IOException {
         Path file = Files.writeString(
                 folder.resolve("Disk.YML"),
-                "---\r\nExtends: SSD\r\nSector-Size: 4 k\r\nsize: 2 gib\r\nfaults:\r\n",
+                "---\r\nExtends: SSD\r\nSector-Size:\u00A04 k\r\nsize: 2 gib\r\nfaults:\r\n",
                 StandardCharsets.UTF_16);
 
         rig = new Rig(Devices.open(file.toString(), DeviceSettings.defaults()), Clock.virtual());

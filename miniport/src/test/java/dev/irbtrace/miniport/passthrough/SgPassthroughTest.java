@@ -57,7 +57,8 @@ class SgPassthroughTest {
         "descriptor, 720311040000000e090c0140000813020000000040 51",
         "descriptor after another, 720311040000001a000a80000000000013000002090c0140000813020000000040 51",
         "fixed, f000034051 40080a a0 020000 110400000000",
-        "fixed as older kernels misplace it, 700003000000000a 40514008 11040000 a0 020000"
+        "fixed as older kernels misplace it, 700003000000000a 40514008 11040000 a0 020000",
+        "the same cut to 18 bytes, 700003000000000a 40514008 11040000 a0 02"
     })
     void registersAreFoundInEachLayoutAndLostHighBytesComeFromTheRequest(String layout, String sense) {
         Irb read = Commands.read(new Irb(), 0x12FF_FFFE, 8, 512);

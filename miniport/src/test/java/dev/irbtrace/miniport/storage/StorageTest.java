@@ -90,6 +90,21 @@ class StorageTest {
     }
 
     @Test
+    void pastTheirBudgetPatternsAreKeptAsData() throws IOException {
+        try (Scratch scratch = new Scratch(2);
+                Medium medium = new SparseMedium(scratch)) {
+            ByteBuffer data = ByteBuffer.allocate(UNIT);
+            for (int unit = 0; unit < 3; unit++) {
+                assertThat(scratch.file().size()).isZero();
+                SectorPattern.fill(data, 0, UNIT, (long) unit * UNIT, unit + 1);
+                medium.write((long) unit * UNIT, data, 0, UNIT);
+            }
+
+            assertThat(scratch.file().size()).isEqualTo(3 * UNIT);
+        }
+    }
+
+    @Test
     void theOldestWritesLeaveTheCacheFirstAndSoOutliveAPowerCut() throws IOException {
         try (Scratch scratch = new Scratch();
                 WriteCache cache = new WriteCache(new SparseMedium(scratch), 4 * UNIT)) {
