@@ -20,9 +20,10 @@ import java.util.TreeSet;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The file {@code segment.json}, which lists a segment's files and holds its {@link TraceFacts}. */
+/** The file {@code _segment.json}, which lists a segment's files and holds its {@link TraceFacts}. */
 final class Manifest {
-    static final String FILE_NAME = "segment.json";
+    /** Spark and Trino pass over names that start with an underscore. */
+    static final String FILE_NAME = "_segment.json";
 
     private static final Pattern DATA_FILE = Pattern.compile("day=[\\w-]+/[a-z]+-\\d+\\.parquet");
 
