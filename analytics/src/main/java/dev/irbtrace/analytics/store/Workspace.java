@@ -35,7 +35,7 @@ final class Workspace implements AutoCloseable {
         return folder.resolve(Long.toString(pathCount++));
     }
 
-    /** Makes a segment ready to be renamed into place. */
+    /** Adds the manifest and syncs all files, so that the segment can be renamed into place. */
     void seal(Segment segment, EventRange range) {
         Path manifest = segment.folder().resolve(Manifest.FILE_NAME);
         try {
