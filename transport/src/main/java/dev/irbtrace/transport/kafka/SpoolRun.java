@@ -1,11 +1,15 @@
 package dev.irbtrace.transport.kafka;
 
-import java.io.FileNotFoundException;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
 import java.io.IOException;
-import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,13 +30,14 @@ final class SpoolRun implements AutoCloseable {
     private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
 
     private final Path folder;
-    private final RandomAccessFile sentFile;
+    private final FileChannel sentFile;
     private long sentSequence;
 
-    private SpoolRun(Path folder, RandomAccessFile sentFile) throws IOException {
+    private SpoolRun(Path folder, FileChannel sentFile) throws IOException {
         this.folder = folder;
         this.sentFile = sentFile;
-        this.sentSequence = sentFile.length() == Long.BYTES ? sentFile.readLong() : 0;
+        ByteBuffer stored = ByteBuffer.allocate(Long.BYTES);
+        this.sentSequence = sentFile.read(stored, 0) == Long.BYTES ? stored.getLong(0) : 0;
     }
 
     /** Makes the folder under a hidden name, so that nobody can claim it before it is locked. */
@@ -40,12 +45,11 @@ final class SpoolRun implements AutoCloseable {
         Path hidden = Files.createTempDirectory(parent, "." + traceId + ".");
         Path folder = hidden.resolveSibling(hidden.getFileName().toString().substring(1));
         HELD.add(folder);
-        RandomAccessFile sentFile =
-                new RandomAccessFile(hidden.resolve(SENT_FILE).toFile(), "rw");
+        FileChannel sentFile = FileChannel.open(hidden.resolve(SENT_FILE), CREATE_NEW, READ, WRITE);
         try {
-            sentFile.getChannel().lock();
-            sentFile.writeLong(0);
-            sentFile.seek(0);
+            sentFile.lock();
+            // Takes its space now, so that a full disk cannot stop the spool from emptying.
+            sentFile.write(ByteBuffer.allocate(Long.BYTES), 0);
             return new SpoolRun(Files.move(hidden, folder), sentFile);
         } catch (IOException failure) {
             sentFile.close();
@@ -72,13 +76,13 @@ final class SpoolRun implements AutoCloseable {
     }
 
     private static @Nullable SpoolRun claim(Path folder) throws IOException {
-        RandomAccessFile sentFile;
+        FileChannel sentFile;
         try {
-            sentFile = new RandomAccessFile(folder.resolve(SENT_FILE).toFile(), "rw");
-        } catch (FileNotFoundException justDeleted) {
+            sentFile = FileChannel.open(folder.resolve(SENT_FILE), READ, WRITE);
+        } catch (NoSuchFileException justDeleted) {
             return null;
         }
-        FileLock lock = sentFile.getChannel().tryLock();
+        FileLock lock = sentFile.tryLock();
         if (lock == null || !Files.exists(folder.resolve(SENT_FILE))) {
             sentFile.close();
             return null;
@@ -107,9 +111,7 @@ final class SpoolRun implements AutoCloseable {
 
     void markSent(long nextSequence) throws IOException {
         sentSequence = nextSequence;
-        sentFile.seek(0);
-        // One write, where writeLong makes eight that a crash could tear.
-        sentFile.write(ByteBuffer.allocate(Long.BYTES).putLong(nextSequence).array());
+        sentFile.write(ByteBuffer.allocate(Long.BYTES).putLong(0, nextSequence), 0);
     }
 
     void delete() throws IOException {

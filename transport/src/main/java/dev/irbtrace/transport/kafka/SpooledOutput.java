@@ -14,7 +14,7 @@ final class SpooledOutput implements BatchOutput {
     /** The start and the devices are repeated this often, so that they outlast the topic's retention. */
     private static final long PART_NANOS = TimeUnit.MINUTES.toNanos(5);
 
-    private static final long SILENCE_WORTH_A_WARNING_NANOS = TimeUnit.SECONDS.toNanos(5);
+    private static final long SILENCE_WORTH_A_WARNING_NANOS = TimeUnit.SECONDS.toNanos(10);
     private static final long CHECK_MILLIS = 100;
 
     private final KafkaAddress address;
