@@ -1,7 +1,5 @@
 package dev.irbtrace.cli;
 
-import java.util.stream.Stream;
-
 import dev.irbtrace.formats.Imports;
 import dev.irbtrace.formats.core.ImportOptions;
 import dev.irbtrace.formats.input.Input;
@@ -23,6 +21,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
