@@ -3,9 +3,9 @@ CREATE TABLE op_activity AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
        op,                                                             -- read, write, flush, trim or other
-       count(*) FILTER (attempt = 1) AS requests,                      -- requests
+       count_if(attempt = 1)::BIGINT AS requests,                      -- requests
        count(*) AS attempts,                                           -- attempts, retries included
-       sum(bytes) FILTER (attempt = 1) AS bytes,                       -- bytes asked for
+       sum(CASE WHEN attempt = 1 THEN bytes END) AS bytes,             -- bytes asked for
        count(latency_ns) AS timed,                                     -- attempts with a known latency
        sum(latency_ns) AS device_ns,                                   -- the sum of those latencies
        max(latency_ns) AS longest_ns,                                  -- the longest of them
@@ -93,9 +93,11 @@ SELECT trace_id,                                                       -- the tr
        internal,                                                       -- whether the driver sent it on its own account
        derived,                                                        -- whether the source had no task file for it
        gave_up                                                         -- whether the host is known to have given up
-FROM attempts
-WHERE (outcome <> 'ok' OR attempt > 1 OR latency_ns >= 1000000000)
-  AND trace_id NOT IN (SELECT trace_id FROM traces WHERE coverage = 'submissions');
+-- Unlike one filter with OR, each of these lets DuckDB skip most of the trace unread.
+FROM (FROM attempts WHERE outcome <> 'ok'
+      UNION ALL FROM attempts WHERE outcome = 'ok' AND attempt > 1
+      UNION ALL FROM attempts WHERE outcome = 'ok' AND attempt = 1 AND latency_ns >= 1000000000)
+WHERE trace_id NOT IN (SELECT trace_id FROM traces WHERE coverage = 'submissions');
 
 -- The requests that failed at least once or were retried, and what became of them. A log of failures does not show
 -- successes, so there the fate is unknown unless the host gave up.

@@ -17,7 +17,7 @@ SELECT trace_id,                                                       -- the tr
               ': ' || nullif(concat_ws(', ',
                   CASE WHEN recovered > 0 THEN format('{:,} recovered', recovered) END,
                   CASE WHEN failed > 0 THEN format('{:,} failed for good', failed) END), ''),
-              '. That cost ' || human_time(spent_ns), '.') AS cost     -- the counts and the time as a sentence
+              '. That cost ' || human_time(nullif(spent_ns, 0)), '.') AS cost     -- the counts and the time as a sentence
 FROM errors_by_class
 JOIN (SELECT trace_id, device, error_class, harmless,
              array_to_string(list_sort(list(DISTINCT command))[:3], ', ') AS commands,
@@ -65,7 +65,7 @@ SELECT trace_id, device, 'bad_sectors', CASE WHEN recovered THEN 'warning' ELSE 
               CASE WHEN grown > 0 AND late > 0 AND sectors > 1 THEN ', still growing'
                    WHEN late > 0 AND sectors - late >= 2 THEN ', with more still being found' END),
        concat_ws(' ', 'At ' || lba_range(low_lba, high_lba) || '.', cost,
-                 counted(grown, 'sector') || ' had been read without error earlier in the trace.'),
+                 format('Earlier in the trace, {:,} of these sectors still read well.', grown)),
        CASE WHEN kind = 'cdrom' THEN 'Clean the disc or try another; if several discs fail, suspect the drive.'
             ELSE 'Copy the data off, then watch pending sectors (smartctl -x). Replace the disk if they rise.' END,
        first_ns, last_ns
@@ -168,6 +168,8 @@ JOIN (VALUES
     ('unknown', 'unexplained_errors', 'The source gives no cause for the errors of {}',
      'Look for the cause in the kernel''s log and in the device''s own (smartctl -x).')
 ) rules(error_class, rule, finding, next_step) USING (error_class)
+-- A reset that fails belongs to the time-out that called for it.
+WHERE commands <> 'LUN_RESET'
 QUALIFY error_class <> 'busy'
      OR (count(*) OVER (PARTITION BY trace_id, device) = 1
          AND (severity = 'critical' OR errors >= greatest(10, d.attempts / 100)));
@@ -217,7 +219,7 @@ WHERE errors * 2 > (SELECT sum(e.errors) FROM error_evidence e
                     WHERE e.trace_id = shared.trace_id AND list_contains(struck, e.device));
 
 -- The load. A full device queue alone is only a benchmark; overload is a long line in front of it, or a full queue
--- that takes half a second. A line that formed while the device was failing is not the load's fault.
+-- that takes a second. A line that formed while the device was failing or stalled is not the load's fault.
 INSERT INTO rule_results
 WITH held AS (
     SELECT trace_id, device, sum(lateness_ns) AS held_ns FROM attempts
@@ -233,12 +235,16 @@ SELECT trace_id, device, 'overload', 'warning', 'Overloaded: requests arrive fas
                    ELSE 'On average ' END,
               format('{:.1f} were in the device, {} each. It served {:,} a second.',
                      mean_depth, human_time(mean_ns), (requests * 1e9 / end_ns)::BIGINT)),
-       'Lower or spread the load, or use a faster device. The views hot_regions and request_sizes show what it is.',
+       'Lower or spread the load, or use a faster device. See the views hot_regions and request_sizes.',
        first_ns, last_ns
 FROM load
-WHERE ((waiting >= 40 AND waiting >= 1.5 * mean_depth) OR (mean_depth >= 16 AND mean_ns >= 500e6))
+WHERE ((waiting >= 40 AND waiting >= 1.5 * mean_depth) OR (mean_depth >= 16 AND mean_ns >= 1e9))
+  -- One stall of length L leaves a mean line of rate * L * L / 2 / duration, and more while that drains.
+  AND (waiting < 40 OR waiting > 2 * requests * (longest_ns / end_ns) ** 2)
   AND NOT EXISTS (FROM errors_by_class e
-                  WHERE e.trace_id = load.trace_id AND e.device = load.device AND e.spent_ns > load.end_ns / 4);
+                  WHERE e.trace_id = load.trace_id AND e.device = load.device AND NOT harmless
+                    AND (spent_ns > load.end_ns / 4 OR error_class IN ('timeout', 'reset', 'absent', 'busy')))
+  AND NOT EXISTS (FROM hung_commands h WHERE h.trace_id = load.trace_id AND h.device = load.device);
 
 -- Reads and writes that succeed, but only after a time that neither the load nor a failure beside them explains.
 INSERT INTO rule_results
@@ -252,7 +258,7 @@ SELECT trace_id, device, 'slow_commands', 'warning',
        counted(commands, 'command') || ' succeeded only after a second or more',
        concat('The slowest took ', human_time(worst_ns), ' at LBA ' || worst_lba, '; the others'' mean is ',
               human_time(usual_ns), '.'),
-       'See the view stalls. A disk may have been spinning up; otherwise it is retrying weak sectors or tidying up.',
+       'See the view stalls. Unless the disk was spinning up, suspect weak sectors or its housekeeping.',
        first_ns, last_ns
 FROM (SELECT slow.*, (d.mean_ns::DOUBLE * d.attempts - slow_ns) / nullif(d.attempts - commands, 0) AS usual_ns
       FROM slow JOIN device_activity d USING (trace_id, device))
@@ -280,13 +286,14 @@ SELECT trace_id,                                                       -- the tr
        next_step,                                                      -- what to do
        first_ns,                                                       -- when it first showed
        last_ns,                                                        -- when it last did
-       nullif(concat_ws(', ',
+       nullif(concat_ws(' ',
            -- A log begins with its first error, and its lines are microseconds apart.
-           CASE WHEN coverage = 'failures' AND last_ns < 1e8 THEN NULL
+           CASE WHEN coverage = 'failures' AND last_ns < 1e8
+                THEN CASE WHEN start IS NOT NULL THEN 'At the start of the log' END
                 WHEN coverage = 'failures' AND first_ns < 1e8 THEN 'Over the first ' || human_time(last_ns) || ' of the log'
                 WHEN human_time(first_ns) = human_time(last_ns) THEN 'At ' || human_time(first_ns) || ' into the trace'
                 ELSE 'From ' || human_time(first_ns) || ' to ' || human_time(last_ns) || ' into the trace' END,
-           strftime(start + to_microseconds(first_ns // 1000), '%Y-%m-%d %H:%M:%S UTC')), '')
+           strftime(start + to_microseconds(first_ns // 1000), '(first at %Y-%m-%d %H:%M:%S UTC)')), '')
            AS period                                                   -- both in words, with the date of the first
 FROM rule_results
 JOIN traces USING (trace_id)

@@ -1,6 +1,7 @@
 -- The requests that the latency views count: successful ones, from first submission to last completion. Failures are
 -- left out, because quick aborts would flatter the figures, and so are the driver's own commands. Past 20 million
--- requests, percentiles come from an even sample and are marked approximate; `SET VARIABLE exact_limit = N` moves that.
+-- requests, percentiles come from an even sample and are marked approximate; a first statement of
+-- `SET VARIABLE exact_limit = N` moves that limit.
 CREATE VIEW latencies AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
@@ -16,21 +17,41 @@ FROM requests,
      (SELECT ceil(sum(timed) / coalesce(getvariable('exact_limit'), 20000000))::UBIGINT AS step FROM op_activity)
 WHERE outcome = 'ok' AND latency_ns IS NOT NULL AND NOT internal;
 
+-- The figures of `latency_by_op` and `latency_by_device` from one pass over the trace.
+CREATE TABLE latency_summary AS
+SELECT trace_id,                                                       -- the trace
+       device,                                                         -- the device
+       op,                                                             -- the operation; NULL for all together
+       requests,                                                       -- successful requests
+       min_ns,                                                         -- the fastest
+       mean_ns,                                                        -- the mean
+       p[1] AS p50_ns,                                                 -- the median
+       p[2] AS p90_ns,                                                 -- the 90th percentile
+       p[3] AS p99_ns,                                                 -- the 99th percentile
+       p[4] AS p999_ns,                                                -- the 99.9th percentile
+       max_ns,                                                         -- the slowest
+       approximate                                                     -- whether the percentiles come from a sample
+FROM (SELECT trace_id, device, op, min(latency_ns) AS min_ns,
+             count(*) AS requests, avg(latency_ns)::BIGINT AS mean_ns, percentiles(sampled_ns) AS p,
+             max(latency_ns) AS max_ns, bool_or(approximate) AS approximate
+      FROM latencies
+      GROUP BY trace_id, device, ROLLUP (op));
+
 -- How slow is each device, all operations together?
 CREATE VIEW latency_by_device AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
-       count(*) AS requests,                                           -- successful requests
-       min(latency_ns) AS min_ns,                                      -- the fastest
-       avg(latency_ns)::BIGINT AS mean_ns,                             -- the mean
-       percentiles(sampled_ns)[1] AS p50_ns,                           -- the median
-       percentiles(sampled_ns)[2] AS p90_ns,                           -- the 90th percentile
-       percentiles(sampled_ns)[3] AS p99_ns,                           -- the 99th
-       percentiles(sampled_ns)[4] AS p999_ns,                          -- the 99.9th
-       max(latency_ns) AS max_ns,                                      -- the slowest
-       bool_or(approximate) AS approximate                             -- whether the percentiles come from a sample
-FROM latencies
-GROUP BY trace_id, device
+       requests,                                                       -- successful requests
+       min_ns,                                                         -- the fastest
+       mean_ns,                                                        -- the mean
+       p50_ns,                                                         -- the median
+       p90_ns,                                                         -- the 90th percentile
+       p99_ns,                                                         -- the 99th percentile
+       p999_ns,                                                        -- the 99.9th percentile
+       max_ns,                                                         -- the slowest
+       approximate                                                     -- whether the percentiles come from a sample
+FROM latency_summary
+WHERE op IS NULL
 ORDER BY trace_id, device;
 
 -- How slow are reads, writes, flushes and trims?
@@ -38,17 +59,17 @@ CREATE VIEW latency_by_op AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
        op,                                                             -- the operation
-       count(*) AS requests,                                           -- successful requests
-       min(latency_ns) AS min_ns,                                      -- the fastest
-       avg(latency_ns)::BIGINT AS mean_ns,                             -- the mean
-       percentiles(sampled_ns)[1] AS p50_ns,                           -- the median
-       percentiles(sampled_ns)[2] AS p90_ns,                           -- the 90th percentile
-       percentiles(sampled_ns)[3] AS p99_ns,                           -- the 99th
-       percentiles(sampled_ns)[4] AS p999_ns,                          -- the 99.9th
-       max(latency_ns) AS max_ns,                                      -- the slowest
-       bool_or(approximate) AS approximate                             -- whether the percentiles come from a sample
-FROM latencies
-GROUP BY trace_id, device, op
+       requests,                                                       -- successful requests
+       min_ns,                                                         -- the fastest
+       mean_ns,                                                        -- the mean
+       p50_ns,                                                         -- the median
+       p90_ns,                                                         -- the 90th percentile
+       p99_ns,                                                         -- the 99th percentile
+       p999_ns,                                                        -- the 99.9th percentile
+       max_ns,                                                         -- the slowest
+       approximate                                                     -- whether the percentiles come from a sample
+FROM latency_summary
+WHERE op IS NOT NULL
 ORDER BY trace_id, device, op;
 
 -- How slow is each ATA or packet command?
@@ -56,16 +77,19 @@ CREATE VIEW latency_by_command AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
        command,                                                        -- the command's name
-       count(*) AS requests,                                           -- successful requests
-       avg(latency_ns)::BIGINT AS mean_ns,                             -- the mean
-       percentiles(sampled_ns)[1] AS p50_ns,                           -- the median
-       percentiles(sampled_ns)[2] AS p90_ns,                           -- the 90th percentile
-       percentiles(sampled_ns)[3] AS p99_ns,                           -- the 99th
-       percentiles(sampled_ns)[4] AS p999_ns,                          -- the 99.9th
-       max(latency_ns) AS max_ns,                                      -- the slowest
-       bool_or(approximate) AS approximate                             -- whether the percentiles come from a sample
-FROM latencies
-GROUP BY trace_id, device, command
+       requests,                                                       -- successful requests
+       mean_ns,                                                        -- the mean
+       p[1] AS p50_ns,                                                 -- the median
+       p[2] AS p90_ns,                                                 -- the 90th percentile
+       p[3] AS p99_ns,                                                 -- the 99th percentile
+       p[4] AS p999_ns,                                                -- the 99.9th percentile
+       max_ns,                                                         -- the slowest
+       approximate                                                     -- whether the percentiles come from a sample
+FROM (SELECT trace_id, device, command,
+             count(*) AS requests, avg(latency_ns)::BIGINT AS mean_ns, percentiles(sampled_ns) AS p,
+             max(latency_ns) AS max_ns, bool_or(approximate) AS approximate
+      FROM latencies
+      GROUP BY ALL)
 ORDER BY trace_id, device, command;
 
 -- How does the latency of reads and writes grow with their size?
@@ -73,16 +97,19 @@ CREATE VIEW latency_by_size AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
        op,                                                             -- read or write
-       power_of_two(bytes) AS size_bytes,                              -- sizes up to this, and above half of it
-       count(*) AS requests,                                           -- successful requests
-       avg(latency_ns)::BIGINT AS mean_ns,                             -- the mean
-       percentiles(sampled_ns)[1] AS p50_ns,                           -- the median
-       percentiles(sampled_ns)[3] AS p99_ns,                           -- the 99th percentile
-       max(latency_ns) AS max_ns,                                      -- the slowest
-       bool_or(approximate) AS approximate                             -- whether the percentiles come from a sample
-FROM latencies
-WHERE op IN ('read', 'write')
-GROUP BY trace_id, device, op, size_bytes
+       size_bytes,                                                     -- sizes up to this, and above half of it
+       requests,                                                       -- successful requests
+       mean_ns,                                                        -- the mean
+       p[1] AS p50_ns,                                                 -- the median
+       p[3] AS p99_ns,                                                 -- the 99th percentile
+       max_ns,                                                         -- the slowest
+       approximate                                                     -- whether the percentiles come from a sample
+FROM (SELECT trace_id, device, op, power_of_two(bytes) AS size_bytes,
+             count(*) AS requests, avg(latency_ns)::BIGINT AS mean_ns, percentiles(sampled_ns) AS p,
+             max(latency_ns) AS max_ns, bool_or(approximate) AS approximate
+      FROM latencies
+      WHERE op IN ('read', 'write')
+      GROUP BY ALL)
 ORDER BY trace_id, device, op, size_bytes;
 
 -- How many commands were in the device when each attempt was sent? Attempts with no known end are left out.
@@ -106,15 +133,17 @@ QUALIFY change = 1;
 CREATE VIEW latency_by_depth AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
-       power_of_two(depth) AS queue_depth,                             -- depths up to this, and above half of it
-       count(*) AS attempts,                                           -- successful attempts sent at such a depth
-       avg(latency_ns)::BIGINT AS mean_ns,                             -- the mean
-       percentiles(latency_ns)[1] AS p50_ns,                           -- the median
-       percentiles(latency_ns)[3] AS p99_ns,                           -- the 99th percentile
-       max(latency_ns) AS max_ns                                       -- the slowest
-FROM attempt_depths
-WHERE latency_ns IS NOT NULL
-GROUP BY trace_id, device, queue_depth
+       queue_depth,                                                    -- depths up to this, and above half of it
+       attempts,                                                       -- successful attempts sent at such a depth
+       mean_ns,                                                        -- the mean
+       p[1] AS p50_ns,                                                 -- the median
+       p[3] AS p99_ns,                                                 -- the 99th percentile
+       max_ns                                                          -- the slowest
+FROM (SELECT trace_id, device, power_of_two(depth) AS queue_depth, count(*) AS attempts,
+             avg(latency_ns)::BIGINT AS mean_ns, percentiles(latency_ns) AS p, max(latency_ns) AS max_ns
+      FROM attempt_depths
+      WHERE latency_ns IS NOT NULL
+      GROUP BY ALL)
 ORDER BY trace_id, device, queue_depth;
 
 -- The lower edge of the band that holds a latency, with that many bands to each doubling.
@@ -151,15 +180,18 @@ ORDER BY trace_id, device, op, percentile;
 CREATE VIEW latency_over_time AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
-       bucket_of(submit_ns, bucket_ns, end_ns) AS time_ns,             -- the start of the bucket
-       count(*) AS requests,                                           -- successful requests
-       percentiles(sampled_ns)[1] AS p50_ns,                           -- the median
-       percentiles(sampled_ns)[3] AS p99_ns,                           -- the 99th percentile
-       max(latency_ns) AS max_ns,                                      -- the slowest
-       bool_or(approximate) AS approximate                             -- whether the percentiles come from a sample
-FROM latencies
-JOIN trace_spans USING (trace_id)
-GROUP BY trace_id, device, time_ns
+       time_ns,                                                        -- the start of the bucket
+       requests,                                                       -- successful requests
+       mean_ns,                                                        -- the mean
+       p[1] AS p50_ns,                                                 -- the median
+       p[3] AS p99_ns,                                                 -- the 99th percentile
+       max_ns,                                                         -- the slowest
+       approximate                                                     -- whether the percentiles come from a sample
+FROM (SELECT trace_id, device, bucket_of(submit_ns, bucket_ns, end_ns) AS time_ns,
+             count(*) AS requests, avg(latency_ns)::BIGINT AS mean_ns, percentiles(sampled_ns) AS p,
+             max(latency_ns) AS max_ns, bool_or(approximate) AS approximate
+      FROM latencies JOIN trace_spans USING (trace_id)
+      GROUP BY ALL)
 ORDER BY trace_id, device, time_ns;
 
 -- Requests by time and latency, for a heat map. Two bands make a doubling.
@@ -255,13 +287,14 @@ ORDER BY trace_id, device, start_ns;
 CREATE VIEW replay_lateness AS
 SELECT trace_id,                                                       -- the replay's trace
        device,                                                         -- the device
-       count(*) AS requests,                                           -- requests replayed
-       count(*) FILTER (held_back) AS held_back,                       -- those delayed for order or by a full queue
-       percentiles(lateness_ns)[1] AS p50_ns,                          -- the median lateness
-       percentiles(lateness_ns)[3] AS p99_ns,                          -- the 99th percentile
-       max(lateness_ns) AS max_ns,                                     -- the greatest
-       sum(lateness_ns) FILTER (held_back) AS held_ns                  -- the lateness of those held back, together
-FROM attempts
-WHERE attempt = 1 AND original_request_id IS NOT NULL AND lateness_ns IS NOT NULL
-GROUP BY trace_id, device
+       requests,                                                       -- requests replayed
+       held_back,                                                      -- those delayed for order or by a full queue
+       p[1] AS p50_ns,                                                 -- the median lateness
+       p[3] AS p99_ns,                                                 -- the 99th percentile
+       max_ns                                                          -- the greatest
+FROM (SELECT trace_id, device, count(*) AS requests, count_if(held_back) AS held_back,
+             percentiles(lateness_ns) AS p, max(lateness_ns) AS max_ns
+      FROM attempts
+      WHERE attempt = 1 AND original_request_id IS NOT NULL AND lateness_ns IS NOT NULL
+      GROUP BY ALL)
 ORDER BY trace_id, device;

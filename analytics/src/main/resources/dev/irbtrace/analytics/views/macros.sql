@@ -1,4 +1,5 @@
--- The list of p50, p90, p99 and p99.9 by nearest rank: each is a value that was observed.
+-- The list of p50, p90, p99 and p99.9 by nearest rank: each is a value that was observed. Call it once and
+-- index the result in an outer query, since each call keeps its own copy of the values.
 CREATE MACRO percentiles(x) AS quantile_disc(x, [0.5, 0.9, 0.99, 0.999]);
 
 -- The smallest of 1, 2, 5, 10, 20, ... that is at least x.

@@ -31,8 +31,8 @@ WHERE attempt = 1 AND NOT internal AND trace_id NOT IN (SELECT trace_id FROM tra
 CREATE VIEW workload_over_time AS
 WITH sent AS (
     SELECT trace_id, device, bucket_of(submit_ns, bucket_ns, end_ns) AS time_ns, count(*) AS requests,
-           count(*) FILTER (op = 'flush') AS flushes,
-           sum(bytes) FILTER (op = 'read') AS read_bytes, sum(bytes) FILTER (op = 'write') AS write_bytes
+           count_if(op = 'flush') AS flushes, sum(CASE WHEN op = 'read' THEN bytes END) AS read_bytes,
+           sum(CASE WHEN op = 'write' THEN bytes END) AS write_bytes
     FROM offered_load JOIN trace_spans USING (trace_id)
     GROUP BY ALL)
 SELECT trace_id,                                                       -- the trace
@@ -85,7 +85,7 @@ ORDER BY trace_id, device, op, size_bytes;
 -- operation ended. This sorts the whole trace.
 CREATE VIEW sequential_runs AS
 WITH steps AS (
-    SELECT trace_id, device, op, bytes, row_number() OVER in_order AS place,
+    SELECT trace_id, device, op, bytes,
            coalesce(lba = lag(lba + sectors) OVER in_order, false) AS continues,
            coalesce(lba + sectors = lead(lba) OVER in_order, false) AS is_continued
     FROM offered_load
@@ -129,7 +129,7 @@ SELECT trace_id,                                                       -- the tr
        lba // region_sectors * region_sectors AS from_lba,             -- requests that start from this sector
        from_lba + region_sectors AS to_lba,                            -- and below this one
        count(*) AS requests,                                           -- reads and writes
-       count(*) FILTER (op = 'write') AS writes,                       -- the writes among them
+       count_if(op = 'write') AS writes,                               -- the writes among them
        sum(bytes) AS bytes                                             -- their sizes together
 FROM offered_load
 JOIN (SELECT trace_id, device, round_step((highest_lba + 1) / 100) AS region_sectors FROM device_activity)

@@ -18,6 +18,7 @@ import dev.irbtrace.schema.Commands;
 import dev.irbtrace.schema.Coverage;
 import dev.irbtrace.schema.ErrorClass;
 import dev.irbtrace.schema.Irb;
+import dev.irbtrace.schema.IrbFunction;
 import dev.irbtrace.schema.Notice;
 import dev.irbtrace.schema.Traits;
 import dev.irbtrace.testing.TraceBuilder;
@@ -102,6 +103,26 @@ class FindingsTest {
                         "critical: Errors struck 2 devices at the same moment: look for what they share",
                         "critical: 1 command timed out: the device stopped answering",
                         "critical: 1 command timed out: the device stopped answering");
+    }
+
+    @Test
+    void aFailedResetIsPartOfItsTimeOut() {
+        TraceBuilder trace = healthy();
+        trace.read(0, 0, 8).fails(5 * SECOND, TIMEOUT, NONE);
+        trace.submit(5 * SECOND, Commands.miniportFunction(new Irb(), IrbFunction.LUN_RESET))
+                .fails(5 * SECOND, ErrorClass.FAULT, NONE);
+        assertThat(findings(trace)).containsExactly("critical: 1 command timed out: the device stopped answering");
+    }
+
+    @Test
+    void aBlockLayersRequeuesAreNoFault() {
+        TraceBuilder trace = healthy();
+        for (int n = 0; n < 50; n++) {
+            TraceBuilder.Attempt requeued = trace.read(n * MS, 0, 8).fails(n * MS + 1, BUSY, NONE);
+            requeued.submission.traits = Traits.DERIVED;
+            requeued.retry(n * MS + 2).ok(n * MS + 9);
+        }
+        assertThat(findings(trace)).isEmpty();
     }
 
     @Test

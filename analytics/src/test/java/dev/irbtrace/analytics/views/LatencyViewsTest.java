@@ -68,7 +68,7 @@ class LatencyViewsTest {
     void pastTheLimitPercentilesAreMarkedApproximateAndTheRestStaysExact() {
         try {
             assertThat(ladder.rows("SET VARIABLE exact_limit = 60; SELECT requests, max_ns, approximate,"
-                            + " p50_ns BETWEEN 30000 AND 70000 FROM latency_by_op WHERE op = 'read'"))
+                            + " p50_ns BETWEEN 30000 AND 70000 FROM latency_by_size WHERE op = 'read'"))
                     .containsExactly("100,100000,true,true");
             assertThat(ladder.rows("SELECT count(sampled_ns) BETWEEN 30 AND 70 FROM latencies"))
                     .containsExactly("true");
@@ -94,7 +94,7 @@ class LatencyViewsTest {
     @Test
     void requestsFallInTheBucketInWhichTheyWereSent() {
         assertThat(ladder.view("latency_over_time WHERE time_ns = 7e6"))
-                .containsExactly("7000000,1,7000,7000,7000,false");
+                .containsExactly("7000000,1,7000,7000,7000,7000,false");
         assertThat(ladder.view("latency_heatmap WHERE time_ns = 7e6")).containsExactly("7000000,8000000,5793,8193,1");
     }
 
@@ -151,7 +151,7 @@ class LatencyViewsTest {
             sent.traits = n == 4 ? Traits.HELD_BACK : 0;
         }
         try (Loaded loaded = new Loaded(replay)) {
-            assertThat(loaded.view("replay_lateness")).containsExactly("4,1,200,400,400,400");
+            assertThat(loaded.view("replay_lateness")).containsExactly("4,1,200,400,400");
         }
         assertThat(ladder.view("replay_lateness")).isEmpty();
     }
