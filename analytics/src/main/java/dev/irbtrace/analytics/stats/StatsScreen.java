@@ -1,5 +1,9 @@
 package dev.irbtrace.analytics.stats;
 
+import static dev.irbtrace.analytics.stats.Column.count;
+import static dev.irbtrace.analytics.stats.Column.duration;
+import static dev.irbtrace.analytics.stats.Column.percent;
+import static dev.irbtrace.analytics.stats.Column.time;
 import static dev.irbtrace.text.Units.formatCount;
 import static dev.irbtrace.text.Units.plural;
 
@@ -14,7 +18,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +49,8 @@ final class StatsScreen {
     private void traces() {
         List<Row> traces = stats.traces();
         traces.stream().limit(MAX_TRACES).forEach(trace -> {
-            paragraph(names.traceLead(trace), describe(trace));
+            paragraph(names.traceLead(trace), origin(trace));
+            paragraph("  ", extent(trace));
             if (trace.has("gap")) {
                 paragraph("  INCOMPLETE: ", trace.text("gap") + ". The figures cover what is there.");
             }
@@ -66,20 +70,23 @@ final class StatsScreen {
         }
     }
 
-    private String describe(Row trace) {
+    private static String origin(Row trace) {
+        String began = trace.has("start")
+                ? trace.text("start").substring(0, 19).replace('T', ' ') + " UTC"
+                : trace.text("first_stamp");
+        return trace.text("source")
+                + (trace.has("host") ? " on " + trace.text("host") : "")
+                + (began.isEmpty() ? "" : ", from " + began);
+    }
+
+    private String extent(Row trace) {
         List<Row> devices = stats.devices().stream()
                 .filter(device -> device.text("trace_id").equals(trace.text("trace_id")))
                 .toList();
         String amount = trace.text("coverage").equals("failures")
                 ? plural(sum(devices, "attempts"), "failed command")
                 : plural(sum(devices, "requests"), "request");
-        return trace.text("source")
-                + (trace.has("host") ? " on " + trace.text("host") : "")
-                + (trace.has("start")
-                        ? ", " + trace.text("start").substring(0, 19).replace('T', ' ') + " UTC"
-                        : "")
-                + (trace.has("first_stamp") && !trace.has("start") ? " from " + trace.text("first_stamp") : "")
-                + ", " + amount
+        return amount
                 + (devices.isEmpty() ? "" : " on " + plural(devices.size(), "device"))
                 + (trace.number("duration_ns") > 0 ? " in " + time(trace, "duration_ns") : "");
     }
@@ -94,7 +101,7 @@ final class StatsScreen {
                             : "None.");
         }
         for (Row finding : stats.findings().stream().limit(MAX_FINDINGS).toList()) {
-            String subject = names.of(finding);
+            String subject = names.of(finding).replaceFirst("^\\d+$", "device $0");
             paragraph(
                     "  " + finding.text("severity").toUpperCase(Locale.ROOT) + " ",
                     (subject.isEmpty() ? "" : subject + ": ") + finding.text("finding") + ".");
@@ -121,7 +128,7 @@ final class StatsScreen {
         List<Column> columns = new ArrayList<>(List.of(
                 new Column("op", false, row -> row.has("op") ? row.text("op") : "all"),
                 count("requests", "requests"),
-                new Column("IOPS", true, StatsScreen::iops),
+                new Column("IOPS", true, Column::iops),
                 new Column(
                         "data/s",
                         true,
@@ -252,9 +259,6 @@ final class StatsScreen {
                         duration("max", "max_ns")));
     }
 
-    /** A cell of "-" is unknown, and a column of nothing else is left out. */
-    private record Column(String heading, boolean isNumber, Function<Row, String> cell) {}
-
     private void table(List<Row> rows, int maxRows, String view, List<Column> wanted) {
         if (rows.isEmpty()) {
             return;
@@ -289,33 +293,12 @@ final class StatsScreen {
         return stats.traces().stream().allMatch(trace -> trace.text("coverage").equals(coverage));
     }
 
-    private static Column count(String heading, String column) {
-        return new Column(heading, true, row -> formatCount(row.number(column)));
-    }
-
     /** A count that a log of failures cannot be trusted to make 0. */
     private Column seen(String heading, String column) {
         return new Column(
                 heading,
                 true,
                 row -> row.number(column) == 0 && names.isLog(row) ? "-" : formatCount(row.number(column)));
-    }
-
-    private static Column duration(String heading, String column) {
-        return new Column(heading, true, row -> time(row, column));
-    }
-
-    private static String time(Row row, String column) {
-        return row.has(column) ? Units.formatNanos(row.number(column)) : "-";
-    }
-
-    private static String iops(Row row) {
-        double iops = row.decimal("iops");
-        return iops == 0 ? "-" : String.format(Locale.ROOT, iops < 1 ? "%.2g" : iops < 100 ? "%.1f" : "%,.0f", iops);
-    }
-
-    private static String percent(double share) {
-        return share < 1e-5 ? "<0.001%" : String.format(Locale.ROOT, share < 0.01 ? "%.3f%%" : "%.1f%%", share * 100);
     }
 
     private static long sum(List<Row> rows, String column) {

@@ -124,6 +124,7 @@
         symbol: "circle",
         symbolSize: spec.kind === "scatter" ? 8 : 5,
         lineStyle: { width: 1.75 },
+        zlevel: 0, // Without it, ECharts 5.3.1 warns when it highlights a point that has no symbol.
         clip: false,
         data: members
           .map((row) => ({ value: [isCategory ? places.get(String(row[x.at])) : row[x.at], drawable(row[y.at])], row, y }))
@@ -142,7 +143,8 @@
     const [[x, xTo], [y, yTo], [value]] = [spec.x, spec.y, spec.value];
     const groups = groupBySeries(spec, rows);
     const cells = groups.find(([name]) => !name)?.[1] ?? [];
-    const most = extent([2, ...valuesOf(cells, [value])])[1];
+    // The scale reaches at least 100, or the chance differences of a sparse map would look like a pattern.
+    const most = extent([100, ...valuesOf(cells, [value])])[1];
     const shade = (row) => Math.log(Math.max(1, row[value.at])) / Math.log(most);
     const renderItem = (_, api) => {
       const [[left, bottom], [right, top]] = [[0, 1], [2, 3]].map(([i, j]) => api.coord([api.value(i), api.value(j)]).map(Math.round));
@@ -189,7 +191,8 @@
     const chart = isMap ? heatmap(spec, rows) : plainChart(spec, rows, horizontal);
     const names = chart.series.map(({ name }) => name).filter(Boolean);
     const hasLegend = names.length > 1 || (spec.series.length > 0 && names.length > 0);
-    const vertical = numericAxis(spec.y[0].unit, yValues(spec, rows, chart.series), { isLog: spec.log.includes("y"), ticks: 5 });
+    const scale = { isLog: spec.log.includes("y"), isTight: isMap && chart.series[0].data.length > 0, ticks: 5 };
+    const vertical = numericAxis(spec.y[0].unit, yValues(spec, rows, chart.series), scale);
     const yName = isMap || spec.y.length === 1 ? spec.y[0].name : "";
     return {
       ...chart,
