@@ -78,7 +78,7 @@ record ControllerSpec(List<DeviceSpec> devices, int channelOverlap) {
             }
             spec.checkFaults();
             boolean named = device.ownKeys().contains("name") || items.size() == 1;
-            devices.add(named ? spec : spec.with(placed.withName(placed.name() + devices.size())));
+            devices.add(named ? spec : spec.with(placed.withName(placed.name() + "-" + devices.size())));
         }
         return devices;
     }

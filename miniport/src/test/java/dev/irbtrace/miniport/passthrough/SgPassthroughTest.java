@@ -83,6 +83,15 @@ class SgPassthroughTest {
     }
 
     @Test
+    void whatLinux61ReturnedForABadSectorIsUnderstood() {
+        byte[] sense = HexFormat.of().parseHex("70000b000000000a0441400100000000a068");
+
+        assertThat(Sat.registers(sense, Commands.read(new Irb(), 0x123_4560, 16, 512)))
+                .isEqualTo(new ReturnTaskFile(0x41, 0x04, 1, 0x123_4568, 0x40, true));
+        assertThat(Sat.addressMask(sense)).isEqualTo(0xFF);
+    }
+
+    @Test
     void aDiskIsDescribedByItsOwnIdentifyData() throws IOException {
         try (Rig rig = new Rig(
                 FakeSat.over(folder, "{extends: ssd, size: 16TB, sector_size: 4096, serial: S123}")
