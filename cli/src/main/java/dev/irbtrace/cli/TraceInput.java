@@ -88,6 +88,15 @@ final class TraceInput {
                 "For a growing log, use: tail -f -n +1 " + Escapes.shell(trace) + " | irbtrace print - --follow");
     }
 
+    /** Keeps one name for each blktrace: a glob names all its per-CPU files, and each of them stands for the whole. */
+    static List<String> withoutSiblings(List<String> traces) {
+        Set<List<Path>> seen = new HashSet<>();
+        return traces.stream()
+                .filter(trace ->
+                        KafkaOptions.isTopic(trace) || isStream(trace) || seen.add(Imports.expand(path(trace))))
+                .toList();
+    }
+
     /** Whether {@link #reopen} works: a pipe can be read only once. */
     boolean canReopen(String trace) {
         return KafkaOptions.isTopic(trace) || !isStream(trace);

@@ -220,7 +220,9 @@ public final class Timeline {
     private void begin() {
         if (!started) {
             started = true;
-            boolean dated = zeroNanos != Event.NO_TIME && epochOffsetNanos != Event.NO_TIME;
+            boolean dated = zeroNanos != Event.NO_TIME
+                    && epochOffsetNanos != Event.NO_TIME
+                    && zeroNanos + epochOffsetNanos >= 0;
             listener.onStart(dated ? start.withStartEpochNanos(zeroNanos + epochOffsetNanos) : start);
         }
     }

@@ -122,7 +122,7 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
         event.timeNanos = messageNanos;
         event.file = file;
         event.stamp = messageStamp;
-        event.identity = event.entry == null || messageNanos == Event.NO_TIME ? "" : LogText.squeeze(text);
+        event.identity = event.entry == null || messageNanos == Event.NO_TIME ? "" : shortened(LogText.squeeze(text));
         return event.entry != null;
     }
 
