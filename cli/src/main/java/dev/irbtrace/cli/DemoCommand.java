@@ -50,8 +50,7 @@ final class DemoCommand extends Subcommand {
                     "--device",
                     file("disk.yaml"),
                     "--workload",
-                    file("workload.yaml"),
-                    "--to",
+                    file("workload.yaml"), "--clock", "virtual", "--to",
                     topic,
                     "--spool",
                     file("spool"));

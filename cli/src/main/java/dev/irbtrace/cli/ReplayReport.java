@@ -47,9 +47,9 @@ record ReplayReport(Replay.Result result, ReplayOptions options, ClockKind clock
             warnings.add("there was nothing to replay. Check the trace and the selection.");
         }
         Fidelity fidelity = result.fidelity();
-        if (hasDeadlines() && !fidelity.keptUp()) {
-            boolean targetIsSlow = clock == ClockKind.VIRTUAL
-                    || (fidelity.heldByOrder() + fidelity.heldByQueue()) * 100 >= result.requestCount();
+boolean targetIsSlow = clock == ClockKind.VIRTUAL || (fidelity.heldByOrder() + fidelity.heldByQueue()) * 100 >= result.requestCount();
+// Following the target's pace is what dependent timing is for.
+if (hasDeadlines() && !fidelity.keptUp() && !(targetIsSlow && options.timing == ReplayOptions.Timing.DEPENDENT)) {
             warnings.add("the replay could not keep up: 1% of the requests were "
                     + Units.formatNanos(fidelity.latenessNanos(99)) + " late or more, "
                     + (targetIsSlow
