@@ -16,6 +16,7 @@ import dev.irbtrace.miniport.Miniport;
 import dev.irbtrace.miniport.Port;
 import dev.irbtrace.miniport.config.DeviceFiles;
 import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.DeviceKind;
 import dev.irbtrace.schema.PayloadPolicy;
 import dev.irbtrace.schema.TraceSink;
 import dev.irbtrace.text.Units;
@@ -40,6 +41,8 @@ import picocli.CommandLine.Option;
             "  irbtrace capture --libata --duration 10min --to production.avro"
         })
 final class CaptureCommand extends Subcommand {
+    private static final int WARM_UP_REQUESTS = 2000;
+
     @Option(
             names = "--device",
             paramLabel = "DEVICE",
@@ -116,6 +119,9 @@ final class CaptureCommand extends Subcommand {
             try (MetricsServer metrics = metricsAddress == null
                     ? null
                     : new MetricsServer(address("--metrics", metricsAddress, NbdListener::parseTcp))) {
+                if (device != null && clockKind == ClockKind.REAL) {
+                    warmUp(device);
+                }
                 Recording recording = new Recording(output, kafka, console(), metrics, stop);
                 if (device == null) {
                     captureLibata(recording);
@@ -124,7 +130,7 @@ final class CaptureCommand extends Subcommand {
                 } else {
                     drive(device, Workload.load(requireNonNull(workload)), recording);
                 }
-                console().note(recording.summary());
+                recording.printSummary();
                 return DONE;
             }
         });
@@ -148,6 +154,13 @@ final class CaptureCommand extends Subcommand {
         }
     }
 
+    /** Keeps class loading out of the first latencies. */
+    private void warmUp(String target) {
+        Workload.Settings settings = new Workload.Settings(1, true, OptionalLong.of(WARM_UP_REQUESTS), false);
+        StandIn.use(target, payload, Clock.virtual(), port -> Workload.load("random")
+                .run(port, settings, stop::isRequested));
+    }
+
     private void serve(String target, SocketAddress address, Recording recording) {
         try (NbdListener listener = NbdListener.bind(address);
                 SocketClock clock = new SocketClock();
@@ -160,6 +173,11 @@ final class CaptureCommand extends Subcommand {
                 console()
                         .note("Serving " + each.name() + " (" + Units.formatBytes(each.sizeBytes()) + access + ") at "
                                 + listener.uri(port.devices().size() == 1 ? "" : each.name()));
+            }
+            if (port.devices().stream()
+                            .anyMatch(each -> each.kind() == DeviceKind.DISK && each.has(DeviceDescription.READ_ONLY))
+                    && !deviceOptions.settings().allowWrites()) {
+                console().note("To let clients write, pass --allow-writes.");
             }
             recording.showStatusDuring(() -> server.serveUntil(stop::isRequested));
         }

@@ -3,6 +3,7 @@ package dev.irbtrace.cli;
 import dev.irbtrace.schema.Completion;
 import dev.irbtrace.schema.ErrorClass;
 import dev.irbtrace.schema.ForwardingListener;
+import dev.irbtrace.schema.IrbStatus;
 import dev.irbtrace.schema.Notice;
 import dev.irbtrace.schema.Submission;
 import dev.irbtrace.schema.TraceSink;
@@ -25,6 +26,8 @@ final class CaptureCounters extends ForwardingListener implements TraceSink {
     final AtomicLong retries = new AtomicLong();
     final AtomicLong lostEvents = new AtomicLong();
     final Map<ErrorClass, Long> errorsByClass = new ConcurrentSkipListMap<>();
+
+    final Map<Integer, Long> refusalsByErrno = new ConcurrentSkipListMap<>();
 
     private final TraceSink sink;
     private final long[] recentIrbIds = new long[RECENT_IRBS];
@@ -81,6 +84,9 @@ final class CaptureCounters extends ForwardingListener implements TraceSink {
         add(events, 1);
         if (completion.errorClass != null) {
             errorsByClass.merge(completion.errorClass, 1L, Long::sum);
+        }
+        if (completion.irbStatus == IrbStatus.INVALID_REQUEST) {
+            refusalsByErrno.merge(completion.errno, 1L, Long::sum);
         }
         LongConsumer observer = latencies;
         if (observer != null && recentIrbIds[indexOf(completion.irbId)] == completion.irbId) {

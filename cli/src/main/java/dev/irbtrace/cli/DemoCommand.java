@@ -50,7 +50,10 @@ final class DemoCommand extends Subcommand {
                     "--device",
                     file("disk.yaml"),
                     "--workload",
-                    file("workload.yaml"), "--clock", "virtual", "--to",
+                    file("workload.yaml"),
+                    "--clock",
+                    "virtual",
+                    "--to",
                     topic,
                     "--spool",
                     file("spool"));

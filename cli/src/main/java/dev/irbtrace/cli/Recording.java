@@ -59,9 +59,10 @@ final class Recording {
     }
 
     /** For after the sink was closed. */
-    String summary() {
+    void printSummary() {
         CaptureCounters sink = requireNonNull(counters);
-        return "Recorded " + sink.summary() + " as trace " + sink.traceId()
-                + (output.isStdout() ? "" : " in " + output.target());
+        GuardWarning.of(sink.refusalsByErrno).forEach(console::warn);
+        console.note("Recorded " + sink.summary() + " as trace " + sink.traceId()
+                + (output.isStdout() ? "" : " in " + output.target()));
     }
 }

@@ -103,7 +103,11 @@ final class ReplayCommand extends Subcommand {
             }
             chooseData(options, survey, onProfiles);
             if (clockKind == ClockKind.REAL) {
-                targets.withStandIn(standIn -> warmUp(standIn, survey, options));
+                StandIn.use(
+                        targets.devices().iterator().next(),
+                        output.isGiven() ? payload : null,
+                        Clock.system(),
+                        port -> WarmUp.run(port, survey, options));
             }
             return Signals.whileStoppable(stop::request, () -> report(replay(source, survey, targets, options)));
         }
@@ -119,14 +123,6 @@ final class ReplayCommand extends Subcommand {
             options.data = ReplayOptions.Data.RECORDED;
         } else {
             options.data = ReplayOptions.Data.PATTERN;
-        }
-    }
-
-    private void warmUp(Miniport standIn, Survey survey, ReplayOptions options) {
-        CaptureSettings settings = CaptureSettings.defaults().withPayload(payload);
-        Miniport miniport = output.isGiven() ? new CapturingMiniport(standIn, new DiscardingSink(), settings) : standIn;
-        try (Port port = new Port(new EventLoop(Clock.system()), miniport)) {
-            WarmUp.run(port, survey, options);
         }
     }
 

@@ -39,7 +39,7 @@ record ReplayReport(Replay.Result result, ReplayOptions options, ClockKind clock
     }
 
     List<String> warnings() {
-        List<String> warnings = new ArrayList<>();
+        List<String> warnings = new ArrayList<>(GuardWarning.of(result.refusalsByErrno()));
         result.skippedByReason()
                 .forEach((reason, count) ->
                         warnings.add("left out " + Units.formatCount(count) + " of the requests: those " + reason));
@@ -47,9 +47,12 @@ record ReplayReport(Replay.Result result, ReplayOptions options, ClockKind clock
             warnings.add("there was nothing to replay. Check the trace and the selection.");
         }
         Fidelity fidelity = result.fidelity();
-boolean targetIsSlow = clock == ClockKind.VIRTUAL || (fidelity.heldByOrder() + fidelity.heldByQueue()) * 100 >= result.requestCount();
-// Following the target's pace is what dependent timing is for.
-if (hasDeadlines() && !fidelity.keptUp() && !(targetIsSlow && options.timing == ReplayOptions.Timing.DEPENDENT)) {
+        boolean targetIsSlow = clock == ClockKind.VIRTUAL
+                || (fidelity.heldByOrder() + fidelity.heldByQueue()) * 100 >= result.requestCount();
+        // Following the target's pace is what dependent timing is for.
+        if (hasDeadlines()
+                && !fidelity.keptUp()
+                && !(targetIsSlow && options.timing == ReplayOptions.Timing.DEPENDENT)) {
             warnings.add("the replay could not keep up: 1% of the requests were "
                     + Units.formatNanos(fidelity.latenessNanos(99)) + " late or more, "
                     + (targetIsSlow

@@ -5,23 +5,16 @@ import static java.util.Objects.requireNonNull;
 import dev.irbtrace.miniport.DeviceSettings;
 import dev.irbtrace.miniport.Devices;
 import dev.irbtrace.miniport.Miniport;
-import dev.irbtrace.replay.WarmUp;
 import dev.irbtrace.schema.DeviceDescription;
-import dev.irbtrace.schema.IrbtraceException;
 import java.io.File;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Consumer;
 
 /** The values of {@code replay --device}: one target for the whole trace, or one for each recorded device. */
 final class ReplayTargets {
-    private static final Path MEMORY_FOLDER = Path.of("/dev/shm");
 
     /** The key of the target that is for the whole trace. */
     private static final String ALL = "";
@@ -61,25 +54,5 @@ final class ReplayTargets {
                 recorded.stream()
                         .map(device -> settings.withRecorded(List.of(device)))
                         .toList());
-    }
-
-    /** Hands {@code use} a miniport that runs the same code as the first target, and touches nothing of it. */
-    void withStandIn(Consumer<Miniport> use) {
-        String first = devices().iterator().next();
-        if (!first.startsWith("file:")) {
-            String profile = first.equals("hdd") || first.equals("null") ? first : "ssd";
-            use.accept(Devices.open(profile, DeviceSettings.defaults().withRecorded(List.of(WarmUp.device()))));
-            return;
-        }
-        Path folder = Files.isWritable(MEMORY_FOLDER) ? MEMORY_FOLDER : Path.of(System.getProperty("java.io.tmpdir"));
-        Path image = TemporaryFiles.create(folder, ".img");
-        try {
-            Files.write(image, new byte[WarmUp.DEVICE_BYTES]);
-            use.accept(Devices.open("file:" + image, DeviceSettings.defaults().withAllowWrites(true)));
-        } catch (IOException failure) {
-            throw IrbtraceException.io(image, "write", failure);
-        } finally {
-            TemporaryFiles.delete(image);
-        }
     }
 }

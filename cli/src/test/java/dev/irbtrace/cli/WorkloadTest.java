@@ -108,6 +108,18 @@ class WorkloadTest {
                                 folder.resolve("t.avro"))
                         .err())
                 .contains("--allow-writes");
+        Path erase = file("erase.yaml", "steps: [{ata: SECURITY ERASE UNIT}]");
+        assertThat(Cli.run(
+                                "capture",
+                                "--device",
+                                "file:" + image,
+                                "--workload",
+                                erase,
+                                "--allow-writes",
+                                "--to",
+                                folder.resolve("t.avro"))
+                        .err())
+                .contains("refused 1 command for want of --allow-command");
         assertThat(image).hasBinaryContent(new byte[1 << 20]);
     }
 

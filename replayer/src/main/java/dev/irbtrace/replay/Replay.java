@@ -19,12 +19,14 @@ public final class Replay {
      *
      * @param extraIrbCount IRBs beyond one for each request, where a request was more than one command can take
      * @param failedCount requests that ended with an error after all their retries
+     * @param refusalsByErrno those that ended with INVALID_REQUEST, by their error number
      * @param skippedByReason requests that could not be replayed, by a clause that says why
      */
     public record Result(
             long requestCount,
             long extraIrbCount,
             long failedCount,
+            Map<Integer, Long> refusalsByErrno,
             long durationNanos,
             Map<String, Long> skippedByReason,
             Fidelity fidelity,
@@ -78,6 +80,7 @@ public final class Replay {
                     endedCount(),
                     run.extraIrbCount,
                     run.failedCount,
+                    run.refusalsByErrno,
                     durationNanos,
                     planner.skippedByReason(),
                     run.fidelity,

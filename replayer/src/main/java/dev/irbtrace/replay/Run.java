@@ -4,9 +4,12 @@ import dev.irbtrace.miniport.ActiveIrb;
 import dev.irbtrace.miniport.EventLoop;
 import dev.irbtrace.miniport.Port;
 import dev.irbtrace.miniport.Timer;
+import dev.irbtrace.schema.IrbStatus;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** The timekeeping side of a replay: it releases steps as they fall due and sends them through the port. */
@@ -24,6 +27,7 @@ final class Run implements Port.Handler {
     final Fidelity fidelity = new Fidelity();
     final Payloads payloads;
     final AtomicLong endedCount = new AtomicLong();
+    final Map<Integer, Long> refusalsByErrno = new TreeMap<>();
     long failedCount;
     long extraIrbCount;
 
@@ -134,6 +138,9 @@ final class Run implements Port.Handler {
         payloads.ended(step, irb);
         pacer.ended(step, loop);
         failedCount += irb.errorClass() == null ? 0 : 1;
+        if (irb.irbStatus() == IrbStatus.INVALID_REQUEST) {
+            refusalsByErrno.merge(irb.errno(), 1L, Long::sum);
+        }
         if (step.continuesRequest) {
             extraIrbCount++;
         } else {

@@ -1,0 +1,50 @@
+package dev.irbtrace.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.irbtrace.testing.Environment;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DemoCommandTest {
+    @TempDir
+    Path folder;
+
+    @Test
+    void theDemoFindsItsFaultsAndWhatItSuggestsWorks() {
+        Environment.Result demo = Environment.run(Cli.process("demo").directory(folder.toFile()), new byte[0]);
+        assertThat(demo.succeeded())
+                .contains("unreadable sectors in 2 clusters", "check the cable", "REGRESSION in outcomes, latency");
+        assertThat(demo.err()).doesNotContainIgnoringCase("warning");
+        assertThat(folder.resolve("irbtrace-demo/report.html")).isNotEmptyFile();
+
+        List<String> suggestions = demo.out()
+                .lines()
+                .filter(line -> line.startsWith("  irbtrace "))
+                .toList();
+        assertThat(suggestions).hasSize(4);
+        for (String suggestion : suggestions) {
+            Object[] words = Pattern.compile("'([^']*)'|\\S+")
+                    .matcher(suggestion)
+                    .results()
+                    .skip(1)
+                    .map(word -> word.group(1) != null
+                            ? word.group(1)
+                            : word.group().replace("irbtrace-demo", folder + "/irbtrace-demo"))
+                    .toArray();
+            assertThat(Cli.run(words).succeeded()).as(suggestion).isNotBlank();
+        }
+    }
+
+    @Test
+    void aFolderThatIsInUseNeedsForce() throws IOException {
+        Path mine = Files.writeString(folder.resolve("disk.yaml"), "mine");
+        assertThat(Cli.run("demo", "--out", folder).err()).contains("is not empty", "--force");
+        assertThat(mine).hasContent("mine");
+    }
+}
