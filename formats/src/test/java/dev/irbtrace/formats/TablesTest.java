@@ -41,7 +41,13 @@ class TablesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"1.538.323.200;2.048;8;0;7", "1 538 323 200;2 048;8;0;7", "1538323200.0,2048.0,8.0,0.0,7"})
+    @ValueSource(
+            strings = {
+                "1.538.323.200;2.048;8;0;7",
+                "1 538 323 200;2 048;8;0;7",
+                "1538323200.0,2048.0,8.0,0.0,7",
+                "1.538323200E+09,2048,8,0,7"
+            })
     void aLayoutIsStillToldAfterASpreadsheetHasRespelledItsNumbers(String row) {
         assertThat(Imported.of(row).attempts()).containsExactly("1.1 read 2048+8 open");
     }

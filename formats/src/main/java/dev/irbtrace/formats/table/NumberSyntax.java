@@ -20,12 +20,15 @@ final class NumberSyntax {
         this.decimalMark = decimalMark;
     }
 
-    /** A cell with a decimal point, and without marks that can only be those of groups, or a fraction of zero. */
+    /** A cell with a decimal point, and without marks that can only be those of groups, an exponent or a fraction of zero. */
     static String plain(String cell) {
         if (cell.chars().allMatch(Character::isLetterOrDigit)) {
             return cell;
         }
         String bare = cell.replaceAll("[\\h'\u2019]", "").replace(',', '.');
+        if (bare.matches("\\d(\\.\\d{1,20})?[eE][+-]\\d\\d")) {
+            return new BigDecimal(bare).toPlainString();
+        }
         return bare.matches("\\d{1,3}(\\.\\d{3}){2,9}") ? bare.replace(".", "") : bare.replaceFirst("\\.0$", "");
     }
 
