@@ -14,6 +14,7 @@ import java.io.Writer;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.WebSocket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -56,7 +57,9 @@ final class Browser implements AutoCloseable {
         if (System.getProperty("user.name").equals("root")) {
             command.add("--no-sandbox");
         }
-        process = new ProcessBuilder(command).redirectErrorStream(true).start();
+        ProcessBuilder chromium = new ProcessBuilder(command).redirectErrorStream(true);
+        chromium.environment().put("TMPDIR", Files.createDirectories(profile).toString());
+        process = chromium.start();
         BufferedReader log = process.inputReader(UTF_8);
         String announcement = log.lines()
                 .filter(line -> line.startsWith("DevTools listening"))

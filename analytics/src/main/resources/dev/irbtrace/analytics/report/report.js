@@ -125,7 +125,7 @@
         symbolSize: spec.kind === "scatter" ? 8 : 5,
         lineStyle: { width: 1.75 },
         zlevel: 0, // Without it, ECharts 5.3.1 warns when it highlights a point that has no symbol.
-        clip: false,
+        clip: spec.kind === "bar", // On a logarithmic axis, a bar has no foot.
         data: members
           .map((row) => ({ value: [isCategory ? places.get(String(row[x.at])) : row[x.at], drawable(row[y.at])], row, y }))
           .sort((a, b) => a.value[0] - b.value[0]),

@@ -229,6 +229,7 @@ SELECT trace_id,                                                       -- the tr
        device,                                                         -- the device
        row_number() OVER (PARTITION BY trace_id, device ORDER BY latency_ns DESC, request_id) AS rank, -- 1 is the slowest
        request_id,                                                     -- the request
+       op,                                                             -- the operation
        command,                                                        -- the command's name
        lba,                                                            -- the first sector asked for
        bytes,                                                          -- the size
