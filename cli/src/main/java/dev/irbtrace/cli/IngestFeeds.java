@@ -1,10 +1,12 @@
 package dev.irbtrace.cli;
 
+import dev.irbtrace.analytics.segment.Folders;
 import dev.irbtrace.analytics.store.Feed;
 import dev.irbtrace.analytics.store.FileFeed;
 import dev.irbtrace.analytics.store.ImportFeed;
 import dev.irbtrace.analytics.store.Store;
 import dev.irbtrace.analytics.store.TopicFeed;
+import dev.irbtrace.formats.Imports;
 import dev.irbtrace.formats.input.Input;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceSource;
@@ -18,6 +20,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 
@@ -40,12 +43,20 @@ record IngestFeeds(SourceOptions sources, boolean follow, Console console) {
             return ofPipe(trace);
         }
         Path path = SourceOptions.path(trace);
-        if (Files.isDirectory(path) || TraceParts.isTraceFile(path)) {
+        if (isTraceFolder(path) || TraceParts.isTraceFile(path)) {
             return new FileFeed(
                     () -> follow ? FileBatches.follow(path, console::warn) : FileBatches.open(path, console::warn),
                     console::warn);
         }
         return new ImportFeed(() -> openImport(trace, console));
+    }
+
+    /** Any folder but one that holds only an importer's files, as blktrace leaves them. */
+    private static boolean isTraceFolder(Path path) {
+        return Files.isDirectory(path)
+                && (Imports.expand(path).equals(List.of(path))
+                        || Folders.list(path).stream()
+                                .anyMatch(file -> file.toString().endsWith(".avro")));
     }
 
     private Feed ofPipe(String trace) {
