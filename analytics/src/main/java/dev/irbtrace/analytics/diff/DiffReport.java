@@ -78,6 +78,20 @@ public record DiffReport(
             double maxIncreasePercent,
             Verdict verdict,
             String remark) {
+        Latency excused(String reason) {
+            return new Latency(
+                    device,
+                    op,
+                    percentile,
+                    baselineCount,
+                    candidateCount,
+                    baselineNanos,
+                    candidateNanos,
+                    maxIncreasePercent,
+                    Verdict.OK,
+                    reason);
+        }
+
         String percentileName() {
             return "p" + Threshold.format(percentile);
         }

@@ -12,6 +12,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
@@ -61,7 +62,37 @@ final class LatencyComparison {
                         latencies.add(judge(row, threshold.get(), settings));
                     }
                 });
-        return latencies;
+        boolean hasSlower = latencies.stream().anyMatch(LatencyComparison::isSlower);
+        return hasSlower ? discountUnsteady(latencies, sql) : latencies;
+    }
+
+    /**
+     * A device at the edge of saturation tips over by chance, and may stay so for a whole run. No test within one run
+     * can tell that from a fault. So an operation that tipped in the baseline too does not fail a device whose steady
+     * operations, which a slower device would slow as well, are no worse.
+     */
+    private static List<Latency> discountUnsteady(List<Latency> latencies, Sql sql) throws SQLException {
+        Set<List<String>> unsteady = Set.copyOf(sql.list(
+                "SELECT device, op FROM unsteady_groups JOIN baseline_devices USING (device_id)",
+                row -> List.of(row.getString(1), row.getString(2))));
+        Map<String, List<Latency>> steady = latencies.stream()
+                .filter(each -> !unsteady.contains(List.of(each.device(), each.op())))
+                .collect(Collectors.groupingBy(Latency::device));
+        List<Latency> judged = new ArrayList<>();
+        for (Latency each : latencies) {
+            List<Latency> witnesses = steady.getOrDefault(each.device(), List.of());
+            boolean isExcused = isSlower(each)
+                    && witnesses.stream().noneMatch(LatencyComparison::isSlower)
+                    && witnesses.stream()
+                            .anyMatch(other -> other.verdict() == Verdict.OK
+                                    && 10 * other.baselineCount() >= each.baselineCount());
+            judged.add(isExcused ? each.excused("baseline unsteady") : each);
+        }
+        return judged;
+    }
+
+    private static boolean isSlower(Latency latency) {
+        return latency.verdict().compareTo(Verdict.OK) > 0;
     }
 
     static Check summarise(List<Latency> latencies) {
@@ -72,7 +103,7 @@ final class LatencyComparison {
         boolean severalDevices =
                 latencies.stream().map(Latency::device).distinct().count() > 1;
         List<String> slower = latencies.stream()
-                .filter(each -> each.verdict().compareTo(Verdict.OK) > 0)
+                .filter(LatencyComparison::isSlower)
                 .map(each -> (severalDevices ? each.device() + " " : "") + each.op() + " " + each.percentileName() + " "
                         + each.change())
                 .toList();

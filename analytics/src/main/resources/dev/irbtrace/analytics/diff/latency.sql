@@ -43,3 +43,16 @@ SELECT device_id, op, percentile_index, b_count, c_count, b_ns, c_ns, block_coun
        coalesce(sum(excess), 0) AS excess, coalesce(sum(excess * excess), 0) AS excess_squares
 FROM limits LEFT JOIN blocks USING (device_id, op, percentile_index)
 GROUP BY ALL;
+
+-- The groups whose median in the baseline changes more than a hundredfold from one tenth of the run to another, as
+-- that of writes does when a cache is full for a part of it.
+CREATE TEMP VIEW unsteady_groups AS
+SELECT device_id, op
+FROM (
+    SELECT device_id, op, quantile_disc(latency_ns, 0.5) AS median_ns
+    FROM samples JOIN side_quantiles USING (is_candidate, device_id, op)
+    WHERE NOT is_candidate
+    GROUP BY device_id, op, floor(10 * (position::DOUBLE - first) / (last::DOUBLE - first + 1))
+)
+GROUP BY ALL
+HAVING max(median_ns) / 100 > min(median_ns);

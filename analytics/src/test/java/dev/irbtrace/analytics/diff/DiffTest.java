@@ -149,6 +149,16 @@ class DiffTest {
     }
 
     @Test
+    void aCacheThatStaysFullForLongerFailsOnlyIfSteadyOperationsAreSlowerToo() {
+        TraceBuilder baseline = withFullCache("a", 200, 1000);
+
+        assertThat(latency(baseline, withFullCache("b", 1000, 1000))).isEqualTo(Verdict.OK);
+        assertThat(latency(baseline, withFullCache("b", 1000, 1300))).isEqualTo(Verdict.REGRESSION);
+        assertThat(latency(withFullCache("a", 0, 1000), withFullCache("b", 1000, 1000)))
+                .isEqualTo(Verdict.REGRESSION);
+    }
+
+    @Test
     void smallSamplesOfOneWideDistributionRaiseNoAlarm() {
         Random random = new Random(2);
         List<DeviceDescription> devices = IntStream.range(0, 200)
@@ -225,6 +235,14 @@ class DiffTest {
         TraceBuilder trace = trace(traceId, "capture", null);
         for (long i = 0; i < count; i++) {
             trace.read(100 * i, i, 1).ok(100 * i + latencyMicros.applyAsLong(i));
+        }
+        return trace;
+    }
+
+    private static TraceBuilder withFullCache(String traceId, int slowWrites, long readMicros) {
+        TraceBuilder trace = timed(traceId, 1000, i -> readMicros);
+        for (long i = 0; i < 1000; i++) {
+            trace.write(100 * i, i, 1).ok(100 * i + (i < slowWrites ? 300_000 : 70));
         }
         return trace;
     }
