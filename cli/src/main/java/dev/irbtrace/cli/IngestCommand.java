@@ -67,7 +67,7 @@ final class IngestCommand extends Subcommand {
         traces.forEach(inputs::check);
         Store store = Store.create(folder);
         String groupName = group != null ? group : "irbtrace-" + store.id();
-        List<Feed> feeds = traces.stream()
+        List<Feed> feeds = TraceInput.withoutSiblings(traces).stream()
                 .distinct()
                 .map(trace -> inputs.open(trace, groupName))
                 .toList();

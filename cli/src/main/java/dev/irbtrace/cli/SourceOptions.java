@@ -27,7 +27,7 @@ final class SourceOptions {
     TraceDatabase open(List<String> sources, Console console) {
         TraceDatabase database = TraceDatabase.open(memoryLimitBytes);
         try {
-            for (List<String> parts : TraceParts.group(sources)) {
+            for (List<String> parts : TraceParts.group(TraceInput.withoutSiblings(sources))) {
                 if (parts.size() > 1) {
                     database.load(TraceParts.open(parts, console::warn));
                 } else {
