@@ -4,6 +4,7 @@ import dev.irbtrace.schema.IrbtraceException;
 import java.io.ByteArrayOutputStream;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -12,25 +13,38 @@ final class HexDump {
     private static final int BYTES_PER_DUMP_LINE = 16;
 
     /** An address is known by its colon, or by the wide gap after it. */
-    private static final Pattern ADDRESS =
-            Pattern.compile("^(?:0x)?[0-9a-f`]{4,17}(?:( <[^>]*>)?(:)\\s+| {2,}|\\t)", Pattern.CASE_INSENSITIVE);
+    private static final Pattern ADDRESS = Pattern.compile("^(?:0x)?[0-9a-f`]{4,17}(?:( <[^>]*>)?(:)\\s+| {2,}|\\t)");
 
     private static final Pattern PROMPT = Pattern.compile("^(\\d+: *)?(l?kd>|\\d+:\\d+>|\\(gdb\\)|\\$ |#).*");
     private static final Pattern XXD_LINE = Pattern.compile("[0-9a-f]{8}: [0-9a-f]{4}\\b.*");
+
+    /** {@code xxd -g4} and {@code xxd -e} look alike, and order the bytes of a group in opposite ways. */
+    private static final Pattern WIDE_XXD_LINE = Pattern.compile("[0-9a-f]{8}: [0-9a-f]{8}.*");
+
     private static final Pattern HEXDUMP_LINE = Pattern.compile("[0-9a-f]{8}  [0-9a-f ]+\\|.*\\|");
-    private static final Pattern GROUP = Pattern.compile("(?:0x)?((?:[0-9a-f]{2})++)", Pattern.CASE_INSENSITIVE);
+    private static final Pattern GROUP = Pattern.compile("(?:0x)?((?:[0-9a-f]{2})++)");
 
     private HexDump() {}
 
     static byte[] parse(String text, String name) {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        List<String> lines = text.lines().map(String::strip).toList();
+        List<String> lines = text.toLowerCase(Locale.ROOT)
+                .replace('\u00A0', ' ')
+                .lines()
+                .map(String::strip)
+                .toList();
         for (int i = 0; i < lines.size(); i++) {
             String line = lines.get(i);
             boolean isLastOffset = i > 0 && ADDRESS.matcher(lines.get(i - 1)).find() && line.matches("[0-9a-f]{8}");
             if (line.equals("*")) {
                 throw IrbtraceException.at(
                         name, i + 1, "the dump leaves out repeated lines", "Make it again with hexdump -v -C");
+            } else if (WIDE_XXD_LINE.matcher(line).matches()) {
+                throw IrbtraceException.at(
+                        name,
+                        i + 1,
+                        "groups this wide do not show the order of their bytes",
+                        "Make the dump again with xxd and no options");
             } else if (!line.isEmpty() && !isLastOffset && !PROMPT.matcher(line).matches()) {
                 parseLine(line, bytes, name, i + 1);
             }

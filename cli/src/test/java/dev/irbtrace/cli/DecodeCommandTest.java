@@ -9,6 +9,8 @@ import dev.irbtrace.schema.IrbLayout;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -72,7 +74,18 @@ class DecodeCommandTest {
                             })
                     .append("\r\n");
         }
-        assertThat(decode(dump.toString())).isEqualTo(decode(HexFormat.of().formatHex(STRUCT)));
+        assertThat(List.of(
+                        dump.toString(),
+                        dump.toString().toUpperCase(Locale.ROOT),
+                        dump.toString().replace(' ', '\u00A0')))
+                .map(DecodeCommandTest::decode)
+                .containsOnly(decode(HexFormat.of().formatHex(STRUCT)));
+    }
+
+    @Test
+    void groupsWhoseByteOrderIsUnknownAreRefused() {
+        assertThat(Cli.run("decode", "00000000: 02010351 40000000  ...Q@...").err())
+                .contains("HEX:1: groups this wide");
     }
 
     @Test
