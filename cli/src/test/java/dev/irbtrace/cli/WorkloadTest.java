@@ -64,6 +64,34 @@ class WorkloadTest {
         assertThat(trace.submissions().get(3).timeNanos).isGreaterThan(2_000_000_000L);
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"depth: 1", "rate: 1000000, depth: 1"})
+    void aPassOverASpanCoversItWhateverItsFlushes(String pace) throws IOException {
+        Path workload =
+                file("w.yaml", "steps: [{pattern: sequential, reads: 0%, span: 20KiB, flush_every: 2, " + pace + "}]");
+        assertThat(capture("ssd", workload).submissions())
+                .extracting(each -> each.lba())
+                .containsExactly(0L, 8L, -1L, 16L, 24L, -1L, 32L);
+    }
+
+    @Test
+    void aBacklogOfLargeRequestsFitsASmallHeap() throws IOException {
+        Path workload = file("w.yaml", "steps: [{pattern: random, size: 1MiB, rate: 100000, requests: 400}]");
+        ProcessBuilder capture = Cli.process(
+                "capture",
+                "--device",
+                "hdd",
+                "--workload",
+                workload,
+                "--clock",
+                "virtual",
+                "--payload",
+                "digest",
+                "--to",
+                folder.resolve("t.avro"));
+        assertThat(Environment.run(capture, new byte[0]).err()).contains("Recorded 400 requests");
+    }
+
     @Test
     void aRateGivesThatManyRequestsInADuration() throws IOException {
         assertThat(capture("ssd", file("w.yaml", "steps: [{pattern: hot, rate: 1000, duration: 4s}]"))

@@ -93,8 +93,10 @@ final class PatternStep implements Workload.Step {
 
     @Override
     public void run(Session session) {
-        List<Driver> drivers = Session.chosen(item, session.port.devices()).stream()
-                .map(device -> new Driver(session, device))
+        List<DeviceDescription> devices = Session.chosen(item, session.port.devices());
+        int maxInFlight = Math.min(depth, session.affordableDepth((int) sizeBytes, devices.size()));
+        List<Driver> drivers = devices.stream()
+                .map(device -> new Driver(session, device, maxInFlight))
                 .toList();
         drivers.forEach(Driver::begin);
         session.await(() ->
@@ -119,6 +121,8 @@ final class PatternStep implements Workload.Step {
         final Timer arrival;
         private final Session session;
         private final DeviceDescription device;
+        private final int maxInFlight;
+        private final boolean countsBlocks;
         private final int sectors;
         private final long blocks;
         private final long endNanos;
@@ -129,7 +133,8 @@ final class PatternStep implements Workload.Step {
         private long writesSinceFlush;
         private int inFlight;
 
-        Driver(Session session, DeviceDescription device) {
+        Driver(Session session, DeviceDescription device, int maxInFlight) {
+            this.maxInFlight = maxInFlight;
             this.session = session;
             this.device = device;
             this.sectors = sectorsPerRequest(device);
@@ -137,10 +142,11 @@ final class PatternStep implements Workload.Step {
             this.arrival = session.loop.newTimer(this::arrive);
             this.nextArrivalNanos = session.loop.nowNanos();
             this.endNanos = durationNanos < 0 ? Clock.NEVER : nextArrivalNanos + durationNanos;
-            boolean sweepsSpan = shape == Shape.SEQUENTIAL && spanBytes != Long.MAX_VALUE;
+            this.countsBlocks =
+                    shape == Shape.SEQUENTIAL && spanBytes != Long.MAX_VALUE && requests < 0 && durationNanos < 0;
             this.remaining = requests > 0
                     ? requests
-                    : durationNanos >= 0 ? Long.MAX_VALUE : sweepsSpan ? blocks : DEFAULT_REQUESTS;
+                    : durationNanos >= 0 ? Long.MAX_VALUE : countsBlocks ? blocks : DEFAULT_REQUESTS;
         }
 
         void begin() {
@@ -164,23 +170,24 @@ final class PatternStep implements Workload.Step {
             fill();
             nextArrivalNanos +=
                     (long) (-StrictMath.log(1 - session.random.nextDouble()) * 1e9 / (double) ratePerSecond);
-            if (remaining > arrivalsWaiting && nextArrivalNanos < endNanos && session.mayGoOn()) {
+            // A pass over a span does not know how many flushes are still to come.
+            if (remaining > (countsBlocks ? 0 : arrivalsWaiting) && nextArrivalNanos < endNanos && session.mayGoOn()) {
                 arrival.fireAt(nextArrivalNanos);
             }
         }
 
         private void fill() {
-            while (inFlight < depth
+            while (inFlight < maxInFlight
                     && arrivalsWaiting > 0
                     && remaining > 0
                     && session.mayGoOn()
                     && (endNanos == Clock.NEVER || session.loop.nowNanos() < endNanos)) {
                 arrivalsWaiting--;
-                remaining--;
                 inFlight++;
                 ActiveIrb irb = session.port.allocate(device.id());
                 irb.timeOutSeconds(timeOutSeconds);
                 Op op = nextOp();
+                remaining -= op == Op.FLUSH && countsBlocks ? 0 : 1;
                 long lba = op == Op.FLUSH ? 0 : startBytes / device.logicalSectorBytes() + nextBlock() * sectors;
                 session.prepare(irb, op, lba, sectors, fua);
                 session.submit(irb, this, requests < 0 && endNanos != Clock.NEVER);

@@ -27,6 +27,8 @@ final class Session {
     /** More requests than this in one instant of a virtual clock means that its time will never be up. */
     private static final long MAX_REQUESTS_PER_INSTANT = 1_000_000;
 
+    private static final int MAX_BUFFER_BYTES = 64 << 20;
+
     final Port port;
     final EventLoop loop;
     final SplittableRandom random;
@@ -74,6 +76,13 @@ final class Session {
                     "this step writes, and " + device.name() + " is read-only",
                     "Pass --allow-writes to overwrite its content, or use a workload that only reads");
         }
+    }
+
+    /** The depth that the buffers allow on each of that many devices. */
+    int affordableDepth(int requestBytes, int deviceCount) {
+        return settings.movesData()
+                ? Math.max(1, MAX_BUFFER_BYTES / deviceCount / TransferBuffers.capacityFor(requestBytes))
+                : Integer.MAX_VALUE;
     }
 
     long issuedCount() {
