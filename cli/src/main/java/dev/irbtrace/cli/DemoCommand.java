@@ -119,7 +119,9 @@ final class DemoCommand extends Subcommand {
         console().out().println("$ " + commandLine(args));
         console().out().flush();
         int status = Main.run(console(), args);
-        if (status != expectedStatus) {
+        if (Signals.wasReceived()) {
+            throw new IrbtraceException("the demo was interrupted", "");
+        } else if (status != expectedStatus) {
             throw new IrbtraceException("the demo stops, because '" + args[0] + "' ended with status " + status, "");
         }
     }

@@ -10,16 +10,22 @@ import java.util.function.Supplier;
 final class Signals implements AutoCloseable {
     private static final CompletableFuture<Integer> EXIT_STATUS = new CompletableFuture<>();
 
+    private static volatile boolean received;
+
     private final Thread hook;
 
     private Signals(Runnable stop) {
         hook = new Thread(
                 () -> {
-                    stop.run();
+                    receive(stop);
                     Runtime.getRuntime().halt(EXIT_STATUS.join());
                 },
                 "irbtrace-stop");
-        Runtime.getRuntime().addShutdownHook(hook);
+        try {
+            Runtime.getRuntime().addShutdownHook(hook);
+        } catch (IllegalStateException signalCameFirst) {
+            receive(stop);
+        }
     }
 
     /** Runs {@code work}. If a signal comes meanwhile, {@code stop} runs on another thread and must make it return. */
@@ -28,6 +34,16 @@ final class Signals implements AutoCloseable {
         try (signals) {
             return work.get();
         }
+    }
+
+    private static void receive(Runnable stop) {
+        received = true;
+        stop.run();
+    }
+
+    /** Whether a signal has stopped some work, which a command that runs others cannot tell from their status. */
+    static boolean wasReceived() {
+        return received;
     }
 
     static void exit(int status) {

@@ -1,8 +1,10 @@
 package dev.irbtrace.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.irbtrace.testing.Environment;
+import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -38,6 +40,28 @@ class DemoCommandTest {
                             : word.group().replace("irbtrace-demo", folder + "/irbtrace-demo"))
                     .toArray();
             assertThat(Cli.run(words).succeeded()).as(suggestion).isNotBlank();
+        }
+    }
+
+    @Test
+    void aSignalEndsTheWholeDemoAndNotJustOneStep() throws IOException, InterruptedException {
+        Process demo = Cli.process("demo")
+                .directory(folder.toFile())
+                .redirectErrorStream(true)
+                .start();
+        try (BufferedReader output = demo.inputReader(UTF_8)) {
+            assertThat(output.lines()
+                            .filter(line -> line.startsWith("$ irbtrace capture"))
+                            .findFirst())
+                    .isPresent();
+            while (demo.isAlive() && !Files.exists(folder.resolve("irbtrace-demo/spool"))) {
+                Thread.sleep(5);
+            }
+            demo.toHandle().destroy();
+            assertThat(output.lines()).noneMatch(line -> line.contains("Exception") || line.startsWith("== Compare"));
+            assertThat(demo.waitFor()).isNotZero();
+        } finally {
+            demo.destroyForcibly();
         }
     }
 
