@@ -110,7 +110,11 @@ final class BlockRequest implements Port.Handler {
                 : export.maxSectorsPerIrb;
         int sectors = (int) Math.min(endLba - nextLba, limit);
         int index = (int) ((nextLba - firstTouchedLba()) * export.sectorBytes);
-        irb.buffer(buffer == null ? ZEROES : index == 0 ? buffer : buffer.slice(index, sectors * export.sectorBytes));
+        int lengthBytes = sectors * export.sectorBytes;
+        // Each IRB gets a view of its own of the zeroes: a digest moves the limit, and worker threads may be reading
+        // them.
+        irb.buffer(
+                buffer == null ? ZEROES.slice(0, lengthBytes) : index == 0 ? buffer : buffer.slice(index, lengthBytes));
         Commands.transfer(irb, export.device, type == Nbd.READ ? Op.READ : Op.WRITE, nextLba, sectors, writesWithFua());
         return sectors;
     }
