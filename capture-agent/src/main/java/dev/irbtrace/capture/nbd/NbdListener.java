@@ -39,9 +39,13 @@ public final class NbdListener implements AutoCloseable {
      * @throws IllegalArgumentException if it is neither
      */
     public static SocketAddress parse(String text) {
-        return text.startsWith(UNIX) && text.length() > UNIX.length()
-                ? UnixDomainSocketAddress.of(text.substring(UNIX.length()))
-                : parseTcp(text);
+        if (text.startsWith(UNIX) && text.length() > UNIX.length()) {
+            return UnixDomainSocketAddress.of(text.substring(UNIX.length()));
+        } else if (!HOST_AND_PORT.matcher(text).matches()) {
+            throw new IllegalArgumentException(
+                    "'" + text + "' is no address; write it like unix:disk.sock, 10809 or 127.0.0.1:10809");
+        }
+        return parseTcp(text);
     }
 
     /** Reads {@code [HOST:]PORT}, as {@link #parse} does. */
