@@ -12,11 +12,15 @@ import java.util.stream.Stream;
 
 /** Gives each IRB of a replay the buffer that it needs, filled if it is a write, and checks what reads bring back. */
 final class Payloads {
+    /** For all targets together, each of which has a lower limit of its own. */
+    private static final long MAX_BYTES_IN_USE = 96 << 20;
+
     final Verification verification = new Verification();
 
     private final ReplayOptions options;
     private final List<Verifier> verifierByTarget;
     private final TransferBuffers buffers = new TransferBuffers();
+    private long bytesInUse;
 
     Payloads(ReplayOptions options, int targetCount) {
         this.options = options;
@@ -25,6 +29,10 @@ final class Payloads {
                         () -> new Verifier(options.patternSeed, Verifier.MAX_EXTENTS / targetCount))
                 .limit(verified)
                 .toList();
+    }
+
+    boolean isAtLimit() {
+        return bytesInUse >= MAX_BYTES_IN_USE;
     }
 
     void attach(Step step, ActiveIrb irb) {
@@ -39,6 +47,7 @@ final class Payloads {
             return;
         }
         ByteBuffer buffer = buffers.take(lengthBytes);
+        bytesInUse += buffer.capacity();
         irb.buffer(buffer);
         int sectorBytes = irb.device().logicalSectorBytes();
         if (step.data != null) {
@@ -53,6 +62,12 @@ final class Payloads {
                     ? verifierByTarget.get(step.target).write(offset, step.endLba * sectorBytes)
                     : SectorPattern.key(options.patternSeed, 1);
             SectorPattern.fill(buffer, 0, lengthBytes - lengthBytes % SectorPattern.UNIT_BYTES, offset, key);
+        } else if (step.op == Op.READ && options.verify) {
+            // The buffer may still hold the very write that this reads back, which would hide a read that moves
+            // nothing.
+            for (int at = 0; at + Long.BYTES <= lengthBytes; at += SectorPattern.UNIT_BYTES) {
+                buffer.putLong(at, -1);
+            }
         }
     }
 
@@ -71,6 +86,7 @@ final class Payloads {
                 verifier.forget(step.lba * sectorBytes, step.endLba * sectorBytes);
             }
         }
+        bytesInUse -= buffer.capacity();
         buffers.give(buffer);
     }
 }

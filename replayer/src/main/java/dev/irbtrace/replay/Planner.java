@@ -49,11 +49,11 @@ final class Planner implements TraceListener {
     }
 
     void plan(Supplier<TraceSource> trace) {
-        for (pass = 0; pass < options.passes && (pass == 0 || requestCount > 0); pass++) {
+        for (pass = 0; pass < options.passes && (pass == 0 || requestCount > 0) && wantsMore(); pass++) {
             startsPass = true;
             try (TraceSource source = trace.get()) {
                 boolean more = true;
-                while (more && flushCount < options.lastFlush) {
+                while (more && wantsMore()) {
                     more = source.poll(this);
                 }
             }
@@ -102,6 +102,10 @@ final class Planner implements TraceListener {
             advanceTo(completion.timeNanos);
             nextStep().isCompletion = true;
         }
+    }
+
+    private boolean wantsMore() {
+        return flushCount < options.lastFlush && !queue.isCancelled();
     }
 
     /** The first request is at 0, and each further pass starts an average gap after the one before. */

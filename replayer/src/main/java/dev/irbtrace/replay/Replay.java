@@ -48,13 +48,13 @@ public final class Replay {
     public Replay(Supplier<TraceSource> trace, Survey survey, Port port, ReplayOptions options) {
         this.trace = trace;
         this.port = port;
-        this.planner = new Planner(options, Targets.pair(survey, port.devices(), options.fit), queue);
+        this.planner = new Planner(options, Targets.pair(survey, port.devices(), options), queue);
         this.run = new Run(port, options, queue);
     }
 
     /** Refuses what the constructor would, for a caller that has to know before it makes the port. */
     public static void check(Survey survey, List<DeviceDescription> targets, ReplayOptions options) {
-        Targets.pair(survey, targets, options.fit);
+        Targets.pair(survey, targets, options);
     }
 
     public Result run() {
@@ -99,10 +99,11 @@ public final class Replay {
         return run.endedCount.get();
     }
 
-    /** Makes {@link #run} return once the requests in flight have ended. Safe from any thread. */
+    /** Makes {@link #run} return once the requests in flight have ended, or after 3 s. Safe from any thread. */
     public void stop() {
         stopped = true;
         port.loop().execute(run::stop);
+        queue.cancel();
     }
 
     private void read() {

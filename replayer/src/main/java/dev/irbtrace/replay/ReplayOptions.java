@@ -53,6 +53,9 @@ public final class ReplayOptions {
     /** The names of the recorded devices to replay; empty for all. */
     public Set<String> devices = Set.of();
 
+    /** Whether the user gave each recorded device its target, so that the targets' own names mean nothing. */
+    public boolean pairsInOrder;
+
     public int passes = 1;
     public long maxGapNanos = Long.MAX_VALUE;
 

@@ -24,6 +24,9 @@ final class Run implements Port.Handler {
 
     private static final long DEFAULT_TIME_OUT_SECONDS = 30;
 
+    /** A command that hangs would hold a stop up through all its time-outs and retries. */
+    private static final long STOP_GRACE_NANOS = 3_000_000_000L;
+
     final Fidelity fidelity = new Fidelity();
     final Payloads payloads;
     final AtomicLong endedCount = new AtomicLong();
@@ -63,7 +66,9 @@ final class Run implements Port.Handler {
     boolean runFrom(long startNanos) {
         pacer = new Pacer(options.timing, startNanos);
         timer.fireAt(startNanos);
-        return loop.runUntil(() -> stopping ? port.outstanding() == 0 : exhausted && pendingCount == 0);
+        boolean ended = loop.runUntil(() -> stopping || (exhausted && pendingCount == 0));
+        port.drain(STOP_GRACE_NANOS);
+        return ended;
     }
 
     /** Issues nothing more. On the loop's thread. */
@@ -98,6 +103,7 @@ final class Run implements Port.Handler {
     private boolean lacksRoomFor(Step step) {
         return pendingCount >= MAX_PENDING
                 || pendingDataBytes >= MAX_PENDING_DATA_BYTES
+                || payloads.isAtLimit()
                 || (isAsap() && lanes.get(step.target).isFull());
     }
 

@@ -67,8 +67,8 @@ final class StepQueue {
         if (!cancelled) {
             failure = readerFailure;
             filled.add(filling);
-            filled.add(last);
         }
+        filled.add(last);
         primed.countDown();
     }
 
@@ -100,6 +100,10 @@ final class StepQueue {
     /** Makes the reader's next wait end in a {@link CancellationException}. */
     void cancel() {
         cancelled = true;
+    }
+
+    boolean isCancelled() {
+        return cancelled;
     }
 
     private Chunk awaitFreeChunk() {

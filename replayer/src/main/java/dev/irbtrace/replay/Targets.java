@@ -17,8 +17,8 @@ final class Targets {
 
     private Targets() {}
 
-    /** Pairs devices by name where all names match, and otherwise in order. The result is indexed by recorded id. */
-    static @Nullable AddressMap[] pair(Survey survey, List<DeviceDescription> targets, ReplayOptions.Fit fit) {
+    /** Pairs devices by name where all names match, or else in order. The result is indexed by recorded id. */
+    static @Nullable AddressMap[] pair(Survey survey, List<DeviceDescription> targets, ReplayOptions options) {
         List<Survey.Use> uses = survey.uses();
         List<String> names = uses.stream().map(use -> use.device.name()).toList();
         if (targets.size() < uses.size()) {
@@ -26,11 +26,16 @@ final class Targets {
                     "the trace has " + uses.size() + " devices (" + list(names) + ") and the target has "
                             + targets.size(),
                     "Choose one with --only-device NAME, or give each a target with --device NAME=DEVICE");
+        } else if (options.pairsInOrder && targets.size() > uses.size()) {
+            throw new IrbtraceException(
+                    "a --device NAME=DEVICE names a file with several devices",
+                    "Give each NAME one device, or pass that file as the only --device, without a NAME");
         }
         Map<String, DeviceDescription> byName = new HashMap<>();
         targets.forEach(target -> byName.putIfAbsent(target.name(), target));
-        boolean namesMatch =
-                byName.keySet().containsAll(names) && Set.copyOf(names).size() == names.size();
+        boolean namesMatch = !options.pairsInOrder
+                && byName.keySet().containsAll(names)
+                && Set.copyOf(names).size() == names.size();
         @Nullable
         AddressMap[] maps = new AddressMap
                 [uses.isEmpty() ? 0 : uses.get(uses.size() - 1).device.id() + 1];
@@ -42,7 +47,7 @@ final class Targets {
                         "the trace writes to " + use.device.name() + ", and " + target.name() + " is read-only",
                         "Pass --allow-writes to overwrite its content, or --op read to replay the reads alone");
             }
-            maps[use.device.id()] = new AddressMap(use.device, use.endLba, target, fit);
+            maps[use.device.id()] = new AddressMap(use.device, use.endLba, target, options.fit);
         }
         return maps;
     }

@@ -31,8 +31,10 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -255,6 +257,60 @@ class ReplayTest {
                 .verification();
         assertThat(verification.checkedSectors()).isGreaterThan(10_000);
         assertThat(verification.wrongSectors()).isEqualTo(wrongSectors);
+    }
+
+    @Test
+    void aReadThatMovesNothingIsNotVerifiedByWhatItsBufferHeld() {
+        trace.write(0, 0, 8);
+        trace.read(100, 0, 8);
+        options.data = ReplayOptions.Data.PATTERN;
+        options.verify = true;
+        assertThat(replay().verification().wrongSectors()).isEqualTo(8);
+    }
+
+    @Test
+    void theBuffersOfManyTargetsHaveOneLimit() {
+        DeviceDescription disk = target.devices.get(0).withMaxTransferBytes(16 << 20);
+        target.devices = IntStream.range(0, 8)
+                .mapToObj(id -> disk.withId(id).withName("d" + id).at(id, 0, 0))
+                .toList();
+        trace = new TraceBuilder(TraceStart.of("t", "capture"), target.devices.toArray(DeviceDescription[]::new));
+        target.devices.forEach(device -> trace.read(0, 0, 1 << 15).on(device.id()));
+        options.keepsReads = true;
+        replay();
+        assertThat(target.log)
+                .hasSize(8)
+                .filteredOn(line -> line.startsWith("0us"))
+                .hasSize(6);
+    }
+
+    @Test
+    void aStopDoesNotWaitForARequestThatHangs() {
+        trace.read(0, 0, 1);
+        trace.read(10, 1, 1);
+        MemoryTrace recorded = trace.build();
+        try (Port port = new Port(new EventLoop(Clock.virtual()), target)) {
+            Replay replay = new Replay(recorded::source, Survey.of(recorded.source(), options, false), port, options);
+            target.latencyMicros = irb -> {
+                replay.stop();
+                return 20_000_000;
+            };
+            assertThat(replay.run().durationNanos()).isEqualTo(3_000_000_000L);
+            assertThat(target.log).containsExactly("0us read 0+1");
+        }
+    }
+
+    @Test
+    @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+    void aStopReachesAReaderThatFindsNothingToSend() {
+        trace.read(0, 0, 1).submission.traits = Traits.ADDRESS_UNKNOWN;
+        options.passes = Integer.MAX_VALUE;
+        MemoryTrace recorded = trace.build();
+        try (Port port = new Port(new EventLoop(Clock.system()), target)) {
+            Replay replay = new Replay(recorded::source, Survey.of(recorded.source(), options, false), port, options);
+            replay.stop();
+            assertThat(replay.run().wasStopped()).isTrue();
+        }
     }
 
     @Test
