@@ -110,6 +110,9 @@ final class CaptureCommand extends Subcommand {
     @Mixin
     private KafkaOptions kafka;
 
+    @Mixin
+    private IdleOptions idle;
+
     private final StopRequest stop = new StopRequest();
 
     @Override
@@ -151,6 +154,16 @@ final class CaptureCommand extends Subcommand {
             throw usageError("--requests and --duration must be above 0");
         } else if (device != null) {
             clockKind.check(this, device);
+        } else {
+            idle.warn(
+                    console(),
+                    "with --libata",
+                    "--on-full",
+                    "--retries",
+                    "--seed",
+                    "--direct",
+                    "--allow-writes",
+                    "--allow-command");
         }
     }
 

@@ -55,6 +55,8 @@ final class CloneCommand extends Subcommand {
     public Integer call() {
         ReplayOptions selection = new ReplayOptions();
         selection.devices = new LinkedHashSet<>(devices);
+        // A verbatim replay also needs the devices that only the driver spoke to.
+        selection.verbatim = true;
         try (RereadableTrace source = new RereadableTrace(trace, input, kafka, console())) {
             DeviceClone clone = DeviceClone.of(source, Survey.of(source.get(), selection, false));
             write(clone.yaml());

@@ -17,6 +17,10 @@ import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.PayloadPolicy;
 import dev.irbtrace.schema.TraceStart;
 import dev.irbtrace.text.Units;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -81,6 +85,9 @@ final class ReplayCommand extends Subcommand {
     @Mixin
     private KafkaOptions kafka;
 
+    @Mixin
+    private IdleOptions idle;
+
     private final StopRequest stop = new StopRequest();
 
     @Override
@@ -93,6 +100,11 @@ final class ReplayCommand extends Subcommand {
                 throw usageError("--device NAME=DEVICE already chooses the devices, so leave out --only-device");
             }
             options.devices = targets.recordedNames();
+            options.pairsInOrder = true;
+        }
+        checkOutput();
+        if (options.timing == ReplayOptions.Timing.ASAP) {
+            idle.warn(console(), "with --timing asap", "--speed", "--max-gap");
         }
         try (RereadableTrace source = new RereadableTrace(trace, input, kafka, console())) {
             // Only a profile is sure to fit the trace, and to be unharmed by a replay that stops half way.
@@ -110,6 +122,30 @@ final class ReplayCommand extends Subcommand {
                         port -> WarmUp.run(port, survey, options));
             }
             return Signals.whileStoppable(stop::request, () -> report(replay(source, survey, targets, options)));
+        }
+    }
+
+    private void checkOutput() {
+        if (!output.isGiven()) {
+            idle.warn(
+                    console(),
+                    "without --to",
+                    "--payload",
+                    "--force",
+                    "--rotate-size",
+                    "--rotate-time",
+                    "--keep-files",
+                    "--keep-size");
+        } else if (!output.isStdout() && isSameFile(trace, output.target())) {
+            throw usageError("--to names the trace that is being replayed");
+        }
+    }
+
+    private static boolean isSameFile(String one, String other) {
+        try {
+            return Files.exists(Path.of(one)) && Files.isSameFile(Path.of(one), Path.of(other));
+        } catch (IOException | InvalidPathException notBothFiles) {
+            return false;
         }
     }
 

@@ -62,6 +62,61 @@ class ReplayAndCloneTest {
     }
 
     @Test
+    void aNamedTargetIsUsedEvenIfItIsCalledLikeAnotherRecordedDevice() throws IOException {
+        Path log = Files.writeString(
+                folder.resolve("two.iolog"),
+                "fio version 3 iolog\n0 a add\n0 b add\n10 a write 0 512\n20 b read 0 512\n");
+        Path a = Files.write(folder.resolve("a"), new byte[512]);
+        Path b = Files.write(folder.resolve("b"), new byte[512]);
+        Cli.run("replay", log, "--device", "a=file:" + b, "--device", "b=file:" + a, "--allow-writes")
+                .succeeded();
+        assertThat(a).hasBinaryContent(new byte[512]);
+        assertThat(b).binaryContent().isNotEqualTo(new byte[512]);
+
+        Path pair = Files.writeString(
+                folder.resolve("pair.yaml"), "devices: [{extends: ssd, name: x}, {extends: ssd, name: y}]");
+        assertThat(Cli.run("replay", log, "--device", "a=" + pair, "--device", "b=ssd", "--clock", "virtual")
+                        .err())
+                .contains("names a file with several devices");
+    }
+
+    @Test
+    void aReplayDoesNotReplaceItsOwnInputAndNamesOptionsThatDoNothing() throws IOException {
+        Path trace = capture("ssd");
+        byte[] before = Files.readAllBytes(trace);
+        assertThat(Cli.run("replay", trace, "--device", "ssd", "--to", folder.resolve("./capture.avro"), "--force")
+                        .err())
+                .contains("--to names the trace that is being replayed");
+        assertThat(trace).hasBinaryContent(before);
+        assertThat(Cli.run(
+                                "replay",
+                                trace,
+                                "--device",
+                                "ssd",
+                                "--clock",
+                                "virtual",
+                                "--timing",
+                                "asap",
+                                "--speed",
+                                2,
+                                "--payload",
+                                "full")
+                        .err()
+                        .lines())
+                .containsExactly(
+                        "warning: --payload has no effect without --to",
+                        "warning: --speed has no effect with --timing asap");
+    }
+
+    @Test
+    void aCloneHasTheDevicesThatOnlyTheDriverSpokeTo() {
+        Path probe = Environment.shared("traces/linux-guest/probe/ftrace.txt");
+        assertThat(Cli.run("replay", probe, "--device", cloneOf(probe), "--clock", "virtual", "--verbatim")
+                        .succeeded())
+                .contains("Replayed 17 requests");
+    }
+
+    @Test
     void aReplayThatCannotKeepUpSaysSo() {
         assertThat(Cli.run("replay", capture("ssd"), "--device", "hdd", "--clock", "virtual")
                         .err())
