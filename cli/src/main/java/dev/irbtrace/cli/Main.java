@@ -1,12 +1,15 @@
 package dev.irbtrace.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.irbtrace.schema.IrbtraceException;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Predicate;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -22,9 +25,23 @@ import picocli.CommandLine.Spec;
         description = "A flight recorder for disks: capture ATA requests, replay them, and query them in SQL.",
         footer = {"", "Start with: irbtrace demo", "Each command explains itself: irbtrace COMMAND --help"})
 public final class Main implements Callable<Integer> {
-    private static final List<String> COMMANDS = List.of(
-            "demo", "capture", "import", "export", "print", "replay", "clone", "diff", "ingest", "traces", "stats",
-            "sql", "report", "broker", "decode", "device");
+    private static final List<Class<? extends Subcommand>> COMMANDS = List.of(
+            DemoCommand.class,
+            CaptureCommand.class,
+            ImportCommand.class,
+            ExportCommand.class,
+            PrintCommand.class,
+            ReplayCommand.class,
+            CloneCommand.class,
+            DiffCommand.class,
+            IngestCommand.class,
+            TracesCommand.class,
+            StatsCommand.class,
+            SqlCommand.class,
+            ReportCommand.class,
+            BrokerCommand.class,
+            DecodeCommand.class,
+            DeviceCommand.class);
 
     private final Console console;
 
@@ -46,19 +63,25 @@ public final class Main implements Callable<Integer> {
         }
     }
 
-    /** The parser for these arguments. */
-    static CommandLine commandLine(Console console, String... args) {
+    /** The parser that knows every option of every command. */
+    static CommandLine commandLine(Console console) {
+        return commandLine(console, name -> true);
+    }
+
+    /** Reading a command's options takes time, so the commands that are not wanted get only their name and description. */
+    private static CommandLine commandLine(Console console, Predicate<String> isWanted) {
         CommandLine commandLine = new CommandLine(new Main(console));
         commandLine
                 .getCommandSpec()
                 .version("irbtrace " + Main.class.getPackage().getImplementationVersion());
-        // Reading a command's annotations takes time, so only the one that is asked for is read.
-        for (String name : args.length > 0 && COMMANDS.contains(args[0]) ? List.of(args[0]) : COMMANDS) {
-            try {
-                commandLine.addSubcommand(Class.forName(
-                        "dev.irbtrace.cli." + Character.toUpperCase(name.charAt(0)) + name.substring(1) + "Command"));
-            } catch (ClassNotFoundException notWrittenYet) {
-                // Skipped until the command exists.
+        for (Class<? extends Subcommand> type : COMMANDS) {
+            Command command = requireNonNull(type.getAnnotation(Command.class));
+            if (isWanted.test(command.name())) {
+                commandLine.addSubcommand(type);
+            } else {
+                CommandSpec outline = CommandSpec.create();
+                outline.usageMessage().description(command.description());
+                commandLine.addSubcommand(command.name(), outline);
             }
         }
         return commandLine;
@@ -66,7 +89,7 @@ public final class Main implements Callable<Integer> {
 
     static int run(Console console, String... args) {
         try {
-            return commandLine(console, args)
+            return commandLine(console, Arrays.asList(args)::contains)
                     .setOut(console.out())
                     .setErr(console.err())
                     .setExpandAtFiles(false)

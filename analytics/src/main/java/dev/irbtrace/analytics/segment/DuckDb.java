@@ -21,7 +21,6 @@ public final class DuckDb {
 
     /** An empty database in memory that never fetches or loads an extension. */
     public static DuckDBConnection open(long memoryLimitBytes, Path spillFolder) throws SQLException {
-        NativeCache.fill();
         Properties settings = new Properties();
         settings.setProperty("autoinstall_known_extensions", "false");
         settings.setProperty("autoload_known_extensions", "false");
