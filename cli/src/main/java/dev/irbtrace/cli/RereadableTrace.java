@@ -28,10 +28,10 @@ final class RereadableTrace implements Supplier<TraceSource>, AutoCloseable {
         this.trace = copy == null ? trace : copy.toString();
     }
 
-    /** Only the first opening prints the input's summary and warnings. */
+    /** Only the first reading prints the input's summary and warnings. For a pipe, that was the copying. */
     @Override
     public TraceSource get() {
-        boolean again = opened;
+        boolean again = opened || copy != null;
         opened = true;
         return again ? input.reopen(trace, kafka, console) : input.open(trace, kafka, console);
     }

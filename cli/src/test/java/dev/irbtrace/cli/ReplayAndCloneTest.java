@@ -109,6 +109,16 @@ class ReplayAndCloneTest {
     }
 
     @Test
+    void aCutOffPipeIsWarnedOfUnderItsOwnName() throws IOException {
+        byte[] whole = Files.readAllBytes(capture("ssd"));
+        byte[] cut = Arrays.copyOf(whole, whole.length - 5);
+        assertThat(Cli.runWithInput(cut, "replay", "-", "--device", "ssd", "--clock", "virtual")
+                        .err())
+                .contains("standard input: is cut off")
+                .doesNotContain(".avro");
+    }
+
+    @Test
     void aCloneHasTheDevicesThatOnlyTheDriverSpokeTo() {
         Path probe = Environment.shared("traces/linux-guest/probe/ftrace.txt");
         assertThat(Cli.run("replay", probe, "--device", cloneOf(probe), "--clock", "virtual", "--verbatim")
