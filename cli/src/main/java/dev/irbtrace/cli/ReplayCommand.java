@@ -115,13 +115,19 @@ final class ReplayCommand extends Subcommand {
             }
             chooseData(options, survey, onProfiles);
             if (clockKind == ClockKind.REAL) {
-                StandIn.use(
-                        targets.devices().iterator().next(),
-                        output.isGiven() ? payload : null,
-                        Clock.system(),
-                        port -> WarmUp.run(port, survey, options));
+                warmUp(targets.devices().iterator().next(), survey, options);
             }
             return Signals.whileStoppable(stop::request, () -> report(replay(source, survey, targets, options)));
+        }
+    }
+
+    private void warmUp(String target, Survey survey, ReplayOptions options) {
+        for (int round = 0; round < WarmUp.ROUNDS; round++) {
+            StandIn.use(
+                    target,
+                    output.isGiven() ? payload : null,
+                    Clock.system(),
+                    port -> WarmUp.run(port, survey, options));
         }
     }
 

@@ -5,8 +5,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Real time. Parks while a deadline is far and spins once it is near. */
 final class SystemClock implements Clock {
-    /** A parked thread can wake this much too late on a busy or virtual machine. */
-    private static final long SPIN_NANOS = 2_000_000;
+    /** On a busy or virtual machine a parked thread can wake milliseconds too late, and with cold caches. */
+    private static final long SPIN_NANOS = 5_000_000;
 
     private final long originNanos = System.nanoTime();
     private volatile @Nullable Thread sleeper;

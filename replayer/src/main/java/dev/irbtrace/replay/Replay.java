@@ -66,8 +66,7 @@ public final class Replay {
             long startNanos = loop.nowNanos();
             if (!loop.clock().isVirtual()) {
                 queue.awaitPrimed();
-                // Better a collection now than in the middle.
-                System.gc();
+                Quiet.await();
                 startNanos = loop.nowNanos() + LEAD_NANOS;
             }
             if (!run.runFrom(startNanos)) {

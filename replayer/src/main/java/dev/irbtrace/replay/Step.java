@@ -1,5 +1,6 @@
 package dev.irbtrace.replay;
 
+import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.Irb;
 import dev.irbtrace.schema.Op;
 import org.jspecify.annotations.Nullable;

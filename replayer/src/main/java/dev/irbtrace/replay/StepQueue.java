@@ -94,7 +94,11 @@ final class StepQueue {
     }
 
     void advance() {
-        reading.steps.get(readIndex++).data = null;
+        Step step = reading.steps.get(readIndex++);
+        // Only where there is data to let go of: a write would take the cache line from the reader.
+        if (step.data != null) {
+            step.data = null;
+        }
     }
 
     /** Makes the reader's next wait end in a {@link CancellationException}. */

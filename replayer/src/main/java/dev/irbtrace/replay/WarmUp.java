@@ -19,7 +19,10 @@ public final class WarmUp implements TraceSource {
     /** The size that the stand-in must have. */
     public static final int DEVICE_BYTES = 1 << 20;
 
-    private static final int REQUESTS = 30_000;
+    /** The compiler throws code away when it first meets the start or the end of a replay, so there are several. */
+    public static final int ROUNDS = 4;
+
+    private static final int REQUESTS = 10_000;
     private static final DeviceDescription DEVICE =
             DeviceDescription.disk(0, "warm-up").withSectorCount(DEVICE_BYTES / 512);
 
@@ -55,7 +58,7 @@ public final class WarmUp implements TraceSource {
             listener.onDevice(DEVICE);
         }
         submission.requestId = completion.irbId = ++submission.irbId;
-        submission.timeNanos += submission.irbId % 4000 == 0 ? 4_000_000 : random.nextInt(4) * random.nextInt(8_000);
+        submission.timeNanos += submission.irbId % 4000 == 0 ? 8_000_000 : random.nextInt(4) * random.nextInt(8_000);
         Op op = writes && random.nextInt(4) == 0 ? Op.WRITE : Op.READ;
         Commands.transfer(submission.irb, DEVICE, op, 8 * random.nextLong(DEVICE.sectorCount() / 8), 8, false);
         listener.onSubmission(submission);
