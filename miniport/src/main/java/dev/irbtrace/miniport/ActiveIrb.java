@@ -2,6 +2,7 @@ package dev.irbtrace.miniport;
 
 import static dev.irbtrace.schema.Addressing.UNKNOWN;
 
+import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.ErrorClass;
 import dev.irbtrace.schema.Irb;

@@ -4,6 +4,7 @@ import static dev.irbtrace.analytics.parquet.ParquetWriter.NULL;
 import static java.util.Objects.requireNonNull;
 
 import dev.irbtrace.analytics.parquet.ParquetWriter;
+import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.Completion;
 import dev.irbtrace.schema.Coverage;
 import dev.irbtrace.schema.DeviceDescription;

@@ -17,7 +17,7 @@ public final class LibataFormat implements Format<LibataEvent> {
         this(List.of());
     }
 
-    /** @param known what the trace itself does not tell of the devices, under the names of {@link AtaDevices} */
+    /** Takes what the trace itself does not tell of the devices, under the names that {@code AtaDevices} gives them. */
     public LibataFormat(List<DeviceDescription> known) {
         this.known = List.copyOf(known);
     }

@@ -2,6 +2,7 @@ package dev.irbtrace.formats.log;
 
 import dev.irbtrace.formats.ata.TaskFile;
 import dev.irbtrace.formats.core.Event;
+import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.Sense;
 import dev.irbtrace.schema.Submission;
 import org.jspecify.annotations.Nullable;

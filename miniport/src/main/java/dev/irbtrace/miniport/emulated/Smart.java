@@ -3,6 +3,7 @@ package dev.irbtrace.miniport.emulated;
 import static dev.irbtrace.schema.Addressing.UNKNOWN;
 
 import dev.irbtrace.miniport.storage.ExtentMap;
+import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.AtaRegisters;
 import dev.irbtrace.schema.ReturnTaskFile;
 import java.nio.ByteBuffer;

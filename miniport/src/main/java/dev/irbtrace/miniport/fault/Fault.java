@@ -4,6 +4,7 @@ import static dev.irbtrace.schema.Addressing.UNKNOWN;
 
 import dev.irbtrace.miniport.config.Section;
 import dev.irbtrace.miniport.config.Value;
+import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.AtaOpcode;
 import dev.irbtrace.schema.Op;
 import dev.irbtrace.schema.PacketOpcode;

@@ -2,6 +2,7 @@ package dev.irbtrace.miniport.fault;
 
 import static dev.irbtrace.schema.Addressing.UNKNOWN;
 
+import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.Irb;
 import dev.irbtrace.schema.Op;
 import java.util.ArrayDeque;

@@ -2,6 +2,7 @@ package dev.irbtrace.miniport.fault;
 
 import static dev.irbtrace.schema.Addressing.UNKNOWN;
 
+import dev.irbtrace.schema.Addressing;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

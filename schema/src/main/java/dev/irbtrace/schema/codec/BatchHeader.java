@@ -1,5 +1,6 @@
 package dev.irbtrace.schema.codec;
 
+import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceStart;
 
