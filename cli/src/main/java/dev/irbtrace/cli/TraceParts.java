@@ -2,9 +2,14 @@ package dev.irbtrace.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.TraceListener;
 import dev.irbtrace.schema.TraceSource;
+import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.schema.codec.BatchDecoder;
 import dev.irbtrace.schema.codec.BatchHeader;
+import dev.irbtrace.schema.codec.MalformedBatchException;
 import dev.irbtrace.transport.TraceFiles;
 import dev.irbtrace.transport.batch.BatchSource;
 import dev.irbtrace.transport.batch.DecodingSource;
@@ -115,9 +120,38 @@ final class TraceParts implements BatchSource {
         current.close();
     }
 
+    /** Of the first batch with content, since each part of a copy opens with the same start and devices. */
     private static BatchHeader firstHeader(String file) {
         try (BatchSource batches = FileBatches.open(Path.of(file), repeatedLater -> {})) {
-            return requireNonNull(batches.next()).header();
+            EncodedBatch batch = requireNonNull(batches.next());
+            while (onlyDescribes(batch)) {
+                EncodedBatch next = batches.next();
+                if (next == null) {
+                    break;
+                }
+                batch = next;
+            }
+            return batch.header();
         }
+    }
+
+    private static boolean onlyDescribes(EncodedBatch batch) {
+        int[] descriptions = {0};
+        try {
+            batch.decode(new BatchDecoder(), new TraceListener() {
+                @Override
+                public void onStart(TraceStart start) {
+                    descriptions[0]++;
+                }
+
+                @Override
+                public void onDevice(DeviceDescription device) {
+                    descriptions[0]++;
+                }
+            });
+        } catch (MalformedBatchException reportedLater) {
+            return false;
+        }
+        return descriptions[0] == batch.header().eventCount();
     }
 }

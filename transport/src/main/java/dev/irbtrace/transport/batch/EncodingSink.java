@@ -12,6 +12,8 @@ import dev.irbtrace.schema.TraceSink;
 import dev.irbtrace.schema.TraceStart;
 import dev.irbtrace.schema.codec.BatchEncoder;
 import dev.irbtrace.schema.codec.BatchHeader;
+import dev.irbtrace.schema.codec.Renumbering;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -19,11 +21,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Packs events into batches for a {@link BatchOutput}, and opens each part with the start and the devices. */
 public class EncodingSink implements TraceSink {
+    /** Only another program writes larger batches. They are encoded anew, to fit into a Kafka record. */
+    private static final int MAX_COPIED_BYTES = 768 << 10;
+
     private final BatchOutput output;
-    private final BatchEncoder encoder = new BatchEncoder(this::write);
+    private final BatchEncoder encoder = new BatchEncoder(this::append);
     private final Map<Integer, DeviceDescription> devices = new TreeMap<>();
     private @Nullable TraceStart start;
     private @Nullable IrbtraceException failure;
+    private @Nullable CopiedBatches copied;
+    private long nextSequence;
     private boolean hasContent;
     private boolean partDue;
     private boolean closed;
@@ -51,12 +58,14 @@ public class EncodingSink implements TraceSink {
 
     @Override
     public void onStart(TraceStart traceStart) {
+        endCopy();
         start = traceStart;
         encoder.onStart(traceStart);
     }
 
     @Override
     public void onDevice(DeviceDescription device) {
+        endCopy();
         devices.put(device.id(), device);
         encoder.onDevice(device);
     }
@@ -81,6 +90,7 @@ public class EncodingSink implements TraceSink {
 
     @Override
     public void onEnd(TraceEnd end) {
+        endCopy();
         hasContent = true;
         encoder.onEnd(end);
     }
@@ -106,8 +116,46 @@ public class EncodingSink implements TraceSink {
         }
     }
 
+    /** Whether readers find a use for a batch that comes again under its old numbers. */
+    protected boolean passesOnRepeats() {
+        return true;
+    }
+
+    boolean canCopy(EncodedBatch batch) {
+        return start == null
+                && batch.length() <= MAX_COPIED_BYTES
+                && (copied == null
+                        || copied.start().traceId().equals(batch.header().traceId()));
+    }
+
+    /** Writes a batch as it is. It must be known to decode. */
+    void copy(EncodedBatch batch) {
+        if (copied == null) {
+            copied = new CopiedBatches(batch.header());
+        } else if (partDue && hasContent && !copied.isWithinBuffer() && passesOnRepeats()) {
+            guarded(output::beginPart);
+            copied.repeatDescriptions(this::write);
+        }
+        copied.add(batch);
+        hasContent = copied.hasContent();
+        nextSequence = Math.max(nextSequence, batch.header().nextSequence());
+        byte[] bytes = Arrays.copyOfRange(batch.bytes(), batch.offset(), batch.offset() + batch.length());
+        write(batch.header(), bytes, bytes.length);
+    }
+
+    /** Events that follow copied batches go on from their numbers. */
+    private void endCopy() {
+        if (copied != null) {
+            start = copied.start();
+            copied.devices().forEach(device -> devices.put(device.id(), device));
+            copied = null;
+            encoder.onStart(start);
+        }
+    }
+
     /** Parts change between events, so that the chunks of a large buffer stay together. */
     private void beforeContent() {
+        endCopy();
         if (partDue && hasContent) {
             encoder.flush();
             guarded(output::beginPart);
@@ -115,6 +163,12 @@ public class EncodingSink implements TraceSink {
             devices.values().forEach(encoder::onDevice);
         }
         hasContent = true;
+    }
+
+    private void append(BatchHeader header, byte[] bytes, int length) {
+        long firstSequence = nextSequence;
+        nextSequence += header.eventCount();
+        Renumbering.from(firstSequence, bytes, length, this::write);
     }
 
     private void write(BatchHeader header, byte[] bytes, int length) {

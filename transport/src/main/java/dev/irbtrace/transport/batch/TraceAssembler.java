@@ -20,6 +20,8 @@ import java.util.function.Consumer;
  * at most once, and each gap becomes a notice.
  */
 public final class TraceAssembler {
+    private static final TraceListener NOBODY = new TraceListener() {};
+
     private final BatchDecoder decoder = new BatchDecoder();
     private final Map<Integer, DeviceDescription> devices = new HashMap<>();
     private String traceId = "";
@@ -30,7 +32,8 @@ public final class TraceAssembler {
     private boolean ended;
 
     /**
-     * Delivers what is new in {@code batch}.
+     * Delivers what is new in {@code batch}. A sink gets the batch itself, so that a copy keeps the sequence numbers by
+     * which its events are known to be those of the original.
      *
      * @throws MalformedBatchException if it does not decode; the events not delivered then count as a gap
      */
@@ -40,7 +43,12 @@ public final class TraceAssembler {
             return;
         }
         traceId = header.traceId();
-        batch.decode(decoder, new Delivery(header, listener));
+        if (listener instanceof EncodingSink sink && sink.canCopy(batch)) {
+            batch.decode(decoder, new Delivery(header, NOBODY));
+            sink.copy(batch);
+        } else {
+            batch.decode(decoder, new Delivery(header, listener));
+        }
         if (nextSequence >= header.firstSequence()) {
             // Also steps over chunks of data, which are numbered but not delivered.
             nextSequence = header.nextSequence();
@@ -81,6 +89,11 @@ public final class TraceAssembler {
     /** The events missing between batches. Losses that the writer itself noted are not among them. */
     public long eventsLost() {
         return eventsLost;
+    }
+
+    /** All that a batch tells of a start that is lost. */
+    static TraceStart standInForStart(BatchHeader header) {
+        return TraceStart.of(header.traceId(), "unknown").withStartEpochNanos(header.startEpochNanos());
     }
 
     /** Filters the events of one batch. */
@@ -152,8 +165,7 @@ public final class TraceAssembler {
             }
             if (!started) {
                 started = true;
-                listener.onStart(
-                        TraceStart.of(header.traceId(), "unknown").withStartEpochNanos(header.startEpochNanos()));
+                listener.onStart(standInForStart(header));
             }
             if (number > nextSequence) {
                 long missing = number - nextSequence;

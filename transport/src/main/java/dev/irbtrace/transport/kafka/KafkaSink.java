@@ -23,6 +23,12 @@ public final class KafkaSink extends EncodingSink implements Backlog {
         return new KafkaSink(new SpooledOutput(address, settings, true, warnings));
     }
 
+    /** The spool takes such a batch for one that was sent already. */
+    @Override
+    protected boolean passesOnRepeats() {
+        return false;
+    }
+
     @Override
     public long spoolBytes() {
         return output.spool().bytes();
