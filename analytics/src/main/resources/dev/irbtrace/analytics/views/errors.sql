@@ -83,7 +83,8 @@ SELECT trace_id,                                                       -- the tr
        time_ns,                                                        -- when it failed
        error_class,                                                    -- why
        request_id,                                                     -- the request
-       count(*) FILTER (opens) OVER (PARTITION BY trace_id, device ORDER BY time_ns) AS burst -- from 1 for each device
+       sum(opens::INT) OVER (PARTITION BY trace_id, device ORDER BY time_ns)::BIGINT AS burst -- from 1 for each device
+-- A sum, here and wherever groups are numbered: DuckDB takes quadratic time for a running count(*) with a FILTER.
 FROM (SELECT trace_id, device, time_ns, error_class, request_id,
              coalesce(time_ns - coalesce(latency_ns, 0)
                       - lag(time_ns) OVER (PARTITION BY trace_id, device ORDER BY time_ns, irb_id) > moment_ns,
@@ -114,7 +115,7 @@ WITH onsets AS (
     FROM error_bursts JOIN trace_spans USING (trace_id)
     WHERE list_has_any(classes, ['timeout', 'interface', 'absent'])),
 episodes AS (
-    SELECT *, count(*) FILTER (opens) OVER (PARTITION BY trace_id ORDER BY start_ns) AS episode FROM onsets)
+    SELECT *, sum(opens::INT) OVER (PARTITION BY trace_id ORDER BY start_ns)::BIGINT AS episode FROM onsets)
 SELECT trace_id,                                                       -- the trace
        min(start_ns) AS start_ns,                                      -- the first error
        max(start_ns + duration_ns) AS end_ns,                          -- the last
@@ -140,7 +141,7 @@ SELECT trace_id,                                                       -- the tr
        device,                                                         -- the device
        sector AS lba,                                                  -- the sector
        exact,                                                          -- false if only the request's start is known
-       count(*) FILTER (opens) OVER (PARTITION BY trace_id, device ORDER BY sector) AS cluster, -- from 1, by address
+       sum(opens::INT) OVER (PARTITION BY trace_id, device ORDER BY sector)::BIGINT AS cluster, -- from 1, by address
        errors,                                                         -- failed attempts
        on_write,                                                       -- whether a write was among them
        recovered,                                                      -- whether every such request succeeded in the end

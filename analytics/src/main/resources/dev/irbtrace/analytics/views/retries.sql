@@ -58,7 +58,7 @@ SELECT trace_id,                                                       -- the tr
        max(to_ns) - min(from_ns) AS duration_ns,                       -- from there to the end of its last
        count(*) AS retries,                                            -- attempts after the first
        count(DISTINCT request_id) AS requests                          -- requests that they belong to
-FROM (SELECT *, count(*) FILTER (opens) OVER (PARTITION BY trace_id, device ORDER BY from_ns) AS storm FROM retries)
+FROM (SELECT *, sum(opens::INT) OVER (PARTITION BY trace_id, device ORDER BY from_ns)::BIGINT AS storm FROM retries)
 GROUP BY trace_id, device, storm
 HAVING count(*) >= 10
 ORDER BY trace_id, device, start_ns;
