@@ -129,7 +129,9 @@ FROM (SELECT trace_id, device, irb_id, submit_ns AS time_ns, 1::TINYINT AS chang
       FROM attempts WHERE latency_ns IS NOT NULL)
 QUALIFY change = 1;
 
--- How does latency grow with the queue? A device that only takes turns doubles it with each row.
+-- How does latency grow with the queue? A device that only takes turns doubles it with each row. Past a million
+-- attempts, or `exact_limit` if that is set, all figures are of the attempts sent in 10,007 evenly spaced windows of
+-- time. Their depths are exact, since what is in the device as a window opens counts too.
 CREATE VIEW latency_by_depth AS
 SELECT trace_id,                                                       -- the trace
        device,                                                         -- the device
@@ -138,10 +140,31 @@ SELECT trace_id,                                                       -- the tr
        mean_ns,                                                        -- the mean
        p[1] AS p50_ns,                                                 -- the median
        p[3] AS p99_ns,                                                 -- the 99th percentile
-       max_ns                                                          -- the slowest
-FROM (SELECT trace_id, device, power_of_two(depth) AS queue_depth, count(*) AS attempts,
-             avg(latency_ns)::BIGINT AS mean_ns, percentiles(latency_ns) AS p, max(latency_ns) AS max_ns
-      FROM attempt_depths
+       max_ns,                                                         -- the slowest
+       approximate                                                     -- whether the row comes from a sample
+FROM (WITH windows AS (
+          SELECT trace_id, device, first_ns, (last_ns - first_ns) // 10007 + 1 AS period_ns,
+                 ceil(period_ns * least(1, greatest(coalesce(getvariable('exact_limit'), 1000000) / sum(attempts) OVER (),
+                                                    10000 / attempts)))::BIGINT AS window_ns
+          FROM device_activity
+      ), in_flight AS (
+          SELECT trace_id, device, irb_id, submit_ns, greatest(complete_ns, submit_ns + 1) AS end_ns,
+                 window_ns < period_ns AS approximate,
+                 CASE WHEN outcome = 'ok' AND (submit_ns - first_ns) % period_ns < window_ns THEN latency_ns END AS ok_ns
+          FROM attempts JOIN windows USING (trace_id, device)
+          WHERE latency_ns IS NOT NULL
+            AND (submit_ns - first_ns) % period_ns NOT BETWEEN window_ns AND period_ns - latency_ns - 1
+      ), depths AS (
+          SELECT trace_id, device, approximate, CASE WHEN change = 1 THEN ok_ns END AS latency_ns,
+                 sum(change) OVER (PARTITION BY trace_id, device
+                                   ORDER BY CASE WHEN change = 1 THEN submit_ns ELSE end_ns END, change, irb_id
+                                   ROWS UNBOUNDED PRECEDING)::INTEGER AS depth
+          FROM in_flight, (VALUES (1::TINYINT), (-1::TINYINT)) AS changes(change)
+      )
+      SELECT trace_id, device, power_of_two(depth) AS queue_depth, count(*) AS attempts,
+             avg(latency_ns)::BIGINT AS mean_ns, percentiles(latency_ns) AS p, max(latency_ns) AS max_ns,
+             bool_or(approximate) AS approximate
+      FROM depths
       WHERE latency_ns IS NOT NULL
       GROUP BY ALL)
 ORDER BY trace_id, device, queue_depth;

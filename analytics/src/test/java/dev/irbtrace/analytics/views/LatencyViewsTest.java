@@ -130,6 +130,22 @@ class LatencyViewsTest {
     }
 
     @Test
+    void aSampleOfWindowsCountsWhatWasSentBeforeEachWindow() {
+        TraceBuilder trace = new TraceBuilder();
+        for (long n = 0; n < 40_000; n++) {
+            trace.read(n * MS, 0, 8).ok(n * MS + 8 * MS + MS / 2);
+        }
+        try (Loaded loaded = new Loaded(trace)) {
+            String deep = "FROM latency_by_depth WHERE attempts > 4";
+            assertThat(loaded.rows("SELECT queue_depth, attempts, approximate " + deep))
+                    .containsExactly("16,39992,false");
+            assertThat(loaded.rows("SET VARIABLE exact_limit = 10000;"
+                            + "SELECT queue_depth, round(attempts, -3), approximate " + deep))
+                    .containsExactly("16,10000,true");
+        }
+    }
+
+    @Test
     void aStallIsSilenceWithWorkInHandAndIdlenessIsNone() {
         TraceBuilder trace = new TraceBuilder();
         for (int n = 0; n < 9; n++) {
