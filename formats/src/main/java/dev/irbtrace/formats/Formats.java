@@ -9,6 +9,7 @@ import dev.irbtrace.formats.fio.FioLogFormat;
 import dev.irbtrace.formats.input.Input;
 import dev.irbtrace.formats.input.Sample;
 import dev.irbtrace.formats.libata.LibataFormat;
+import dev.irbtrace.formats.log.KernelLines;
 import dev.irbtrace.formats.log.LogFormat;
 import dev.irbtrace.formats.table.AttemptsFormat;
 import dev.irbtrace.formats.table.TableFormat;
@@ -83,7 +84,7 @@ final class Formats {
         if (candidates.isEmpty() && input.sample().isText()) {
             candidates = input.search(piece -> !recognising(piece, false).isEmpty())
                     .map(piece -> recognising(piece, false))
-                    .orElse(List.of());
+                    .orElse(KernelLines.makeUp(input.sample()) ? List.of(LogFormat.KERNEL_LOG) : List.of());
         }
         if (candidates.size() > 1) {
             throw new IrbtraceException(

@@ -5,6 +5,7 @@ import dev.irbtrace.schema.AtaRegisters;
 import dev.irbtrace.schema.Completion;
 import dev.irbtrace.schema.ErrorClass;
 import dev.irbtrace.schema.IrbStatus;
+import dev.irbtrace.schema.Op;
 import dev.irbtrace.schema.ReturnTaskFile;
 import dev.irbtrace.schema.Sense;
 
@@ -36,6 +37,9 @@ public final class ErrorMask {
             return ErrorClass.ADDRESS;
         } else if (isPacket && error >>> 4 != 0) {
             return ErrorClass.ofSense(new Sense(error >>> 4, 0, 0));
+        } else if (!isPacket
+                && (status & (AtaRegisters.STATUS_BSY | AtaRegisters.STATUS_DF)) == AtaRegisters.STATUS_DF) {
+            return ErrorClass.FAULT;
         } else if ((error & AtaRegisters.ERROR_ABRT) != 0) {
             return ErrorClass.ABORTED;
         }
@@ -68,7 +72,9 @@ public final class ErrorMask {
         // Some devices leave the LBA bit out of the result.
         long lba = Addressing.lba(result.address, result.device | AtaRegisters.DEVICE_LBA, is48Bit);
         boolean namesSector = (result.error() & (AtaRegisters.ERROR_UNC | AtaRegisters.ERROR_IDNF)) != 0 && lba != 0;
-        if (target.lba() != Addressing.UNKNOWN && (target.contains(lba) || namesSector)) {
+        boolean addressed = target.lba() != Addressing.UNKNOWN;
+        boolean touchesMedium = addressed || target.op() == Op.READ || target.op() == Op.WRITE;
+        if ((addressed && target.contains(lba)) || (touchesMedium && namesSector)) {
             completion.errorLba = lba;
         }
     }

@@ -18,6 +18,7 @@ public final class ImportReport {
     private final List<String> remarks = new ArrayList<>();
     private String reading = "";
     private @Nullable String whyEmpty = "no request in it can be read";
+    private @Nullable String allClear;
     private long skipped;
     private boolean cutOff;
 
@@ -33,6 +34,11 @@ public final class ImportReport {
     /** Says why no event came of the input, should that happen; null if that is no error. */
     public void ifEmpty(@Nullable String cause) {
         whyEmpty = cause;
+    }
+
+    /** What the summary says in place of its counts if the input is read whole and has no event. */
+    public void ifUneventful(String verdict) {
+        allClear = verdict;
     }
 
     /** Adds a count to the trace's closing attributes and, unless it is 0, to the summary. */
@@ -78,9 +84,11 @@ public final class ImportReport {
         if (skipped > 0) {
             remarks.add(Units.plural(skipped, "bad line") + " skipped");
         }
+        boolean uneventful = allClear != null && timeline.isEmpty() && skipped == 0 && !cutOff;
         timeline.end(skipped, cutOff ? null : attributes);
         options.notes()
-                .accept(input + ": read as " + format + " (" + reading + "): " + timeline.summary() + devices.summary()
+                .accept(input + ": read as " + format + " (" + reading + "): "
+                        + (uneventful ? allClear : timeline.summary() + devices.summary())
                         + remarks.stream().map(remark -> "; " + remark).collect(Collectors.joining()));
     }
 

@@ -7,10 +7,14 @@ import dev.irbtrace.formats.input.BadRecordException;
 import dev.irbtrace.formats.input.Line;
 import dev.irbtrace.formats.log.LogEvent.FailedCommand;
 import dev.irbtrace.schema.Addressing;
+import dev.irbtrace.schema.AtaOpcode;
 import dev.irbtrace.schema.Submission;
 import dev.irbtrace.schema.Traits;
+import java.util.Arrays;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Parses the kernel's report of one failed command: {@code cmd} and {@code res}, or the single line of 2006. */
@@ -23,6 +27,10 @@ final class CommandReport {
     private static final Pattern OLD = Pattern.compile(
             "tag(\\d\\d?)cmd0x([0-9a-f]{1,2})Emask0x([0-9a-f]{1,4})stat0x([0-9a-f]{1,2})err0x([0-9a-f]{1,2})");
     private static final Pattern CDB = Pattern.compile("(?<!\\S)[0-9a-f]{2}(?: +[0-9a-f]{2}){5,15}");
+
+    private static final Map<String, AtaOpcode> OPCODES_BY_NAME = Arrays.stream(AtaOpcode.values())
+            .collect(Collectors.toMap(
+                    opcode -> opcode.name().replace("_", ""), opcode -> opcode, (first, next) -> first));
 
     private CommandReport() {}
 
@@ -75,16 +83,34 @@ final class CommandReport {
                 submission, new TaskFile().parse(Line.of(result.group(1))), true, mask, Addressing.UNKNOWN, "");
     }
 
+    /** A command of which only the name is known, or null if the name is not. */
+    static @Nullable FailedCommand named(String squeezedName, int device, DeviceTable devices) {
+        AtaOpcode opcode = OPCODES_BY_NAME.get(squeezedName);
+        if (opcode == null) {
+            return null;
+        }
+        Submission submission = new Submission();
+        submission.device = device;
+        fillOpcode(submission, opcode.code(), devices);
+        submission.traits |= Traits.TAG_UNKNOWN;
+        return new FailedCommand(submission, null, false, (int) Addressing.UNKNOWN, Addressing.UNKNOWN, "");
+    }
+
+    private static void fillOpcode(Submission submission, int opcode, DeviceTable devices) {
+        TaskFile registers = new TaskFile();
+        registers.command = opcode;
+        fill(submission, registers, null, devices);
+        submission.irb.dataTransferLength(0);
+        submission.traits |= Traits.DERIVED | Traits.ADDRESS_UNKNOWN | Traits.LENGTH_UNKNOWN;
+    }
+
     private static FailedCommand parseOld(String squeezed, Submission submission, DeviceTable devices) {
         Matcher old = OLD.matcher(squeezed);
         if (!old.lookingAt()) {
             throw new BadRecordException("the registers of the failed command cannot be read");
         }
-        TaskFile registers = new TaskFile();
-        registers.command = Integer.parseInt(old.group(2), 16);
-        fill(submission, registers, null, devices);
-        submission.irb.queueTag(Integer.parseInt(old.group(1))).dataTransferLength(0);
-        submission.traits |= Traits.DERIVED | Traits.ADDRESS_UNKNOWN | Traits.LENGTH_UNKNOWN;
+        fillOpcode(submission, Integer.parseInt(old.group(2), 16), devices);
+        submission.irb.queueTag(Integer.parseInt(old.group(1)));
         TaskFile result = new TaskFile();
         result.command = Integer.parseInt(old.group(4), 16);
         result.features = Integer.parseInt(old.group(5), 16);

@@ -10,8 +10,10 @@ import dev.irbtrace.formats.input.BadRecordException;
 import dev.irbtrace.formats.input.Input;
 import dev.irbtrace.formats.input.Line;
 import dev.irbtrace.formats.input.Sample;
+import dev.irbtrace.formats.log.LogEvent.Announcement;
 import dev.irbtrace.formats.log.LogEvent.Entry;
 import dev.irbtrace.formats.log.LogEvent.ErrorBits;
+import dev.irbtrace.formats.log.LogEvent.FailedCommand;
 import dev.irbtrace.formats.log.LogEvent.Incident;
 import dev.irbtrace.formats.log.LogEvent.IoError;
 import dev.irbtrace.schema.Addressing;
@@ -35,6 +37,8 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
             Pattern.compile("exceptionEmask0x([0-9a-f]{1,4})(?:SAct0x([0-9a-f]+)SErr0x([0-9a-f]+)action)?");
     private static final Pattern RESET = Pattern.compile("(hard|soft)resetting(link|port)");
     private static final Pattern ERROR_BITS = Pattern.compile("error:\\{([A-Z]*)}");
+    private static final Pattern ANNOUNCEMENT = Pattern.compile("failedcommand:([A-Z()]+)");
+    private static final Pattern COMPLAINT = Pattern.compile("failed|[Ee]rror:|slow to respond|limiting SATA link");
     private static final Pattern IDENTITY = Pattern.compile(" *ATA(PI|-\\d+): ([^,]{1,60}), ([^,]{1,20}), max");
     private static final Pattern SIZE = Pattern.compile("(\\d{1,15})sectors");
 
@@ -54,6 +58,11 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
     KernelLogReader(Input input, ImportContext context) {
         super(input, context);
         file = input.name();
+        context.report().ifUneventful("it holds no ATA errors");
+        if (KernelLines.makeUp(input.sample())) {
+            context.report().ifEmpty(null);
+            context.report().readAs("failures only");
+        }
     }
 
     static boolean recognises(Sample sample) {
@@ -160,6 +169,10 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
 
     private @Nullable Entry parseAtaMessage(Matcher ata, String body) {
         String squeezed = LogText.squeeze(body);
+        if (COMPLAINT.matcher(body).find()) {
+            String words = shortened(ata.group() + body);
+            context.report().ifUneventful("no report of a failed command, but it says '" + words + "'");
+        }
         Matcher found = EXCEPTION.matcher(squeezed);
         if (found.lookingAt()) {
             lastCdb = null;
@@ -168,6 +181,10 @@ final class KernelLogReader extends LineEventReader<LogEvent> {
             return new Incident(Notice.EXCEPTION, device(ata), Long.parseLong(found.group(1), 16), shortened(text));
         } else if (CommandReport.startsOne(squeezed)) {
             return CommandReport.parse(body, device(ata), context.devices(), lastCdb);
+        } else if (found.usePattern(ANNOUNCEMENT).lookingAt()) {
+            String name = found.group(1).replaceAll("[()]", "");
+            FailedCommand command = CommandReport.named(name, device(ata), context.devices());
+            return command == null ? null : new Announcement(command);
         } else if (found.usePattern(RESET).lookingAt()) {
             String text = found.group(1) + " resetting " + found.group(2);
             return new Incident(Notice.RESET, device(ata), Addressing.UNKNOWN, text);

@@ -31,6 +31,9 @@ public final class LogEvent extends Event {
             String text)
             implements Entry {}
 
+    /** The line before a report, which names the command. It stands in if the report does not follow. */
+    record Announcement(FailedCommand command) implements Entry {}
+
     /** The error bits in words, which is all that is left of a result after {@code grep ata}. */
     record ErrorBits(int device, int error) implements Entry {}
 

@@ -66,6 +66,8 @@ final class LogInterpreter implements Interpreter<LogEvent> {
     /** Newest first. Their completions are held, as an I/O error may yet name them. */
     private final ArrayDeque<Failure> recent = new ArrayDeque<>();
 
+    private final Announcements announcements = new Announcements(this::fail);
+
     private boolean begun;
     private long resets, ioErrors, copies;
 
@@ -87,7 +89,10 @@ final class LogInterpreter implements Interpreter<LogEvent> {
         begun = true;
         if (isCopy(event)) {
             copies++;
-        } else if (event.entry instanceof FailedCommand command) {
+            return;
+        }
+        announcements.observe(event);
+        if (event.entry instanceof FailedCommand command) {
             fail(command, event.timeNanos);
         } else if (event.entry instanceof Incident incident) {
             note(incident, event.timeNanos);
@@ -145,8 +150,10 @@ final class LogInterpreter implements Interpreter<LogEvent> {
         Batch batch = batchFor(command);
         Submission submission = submit(command.submission(), timeNanos);
         Target target = Target.of(submission);
+        // Two commands that are known only by name need not be one request.
+        boolean onlyNamed = command.result() == null && submission.has(Traits.ADDRESS_UNKNOWN);
         Optional<Failure> earlier = batch.before.stream()
-                .filter(each -> each.isRetriedBy(target, timeNanos))
+                .filter(each -> !onlyNamed && each.isRetriedBy(target, timeNanos))
                 .findFirst();
         earlier.ifPresent(batch.before::remove);
         int countedBefore = earlier.map(each -> each.retryAs(submission)).orElse(0);
@@ -263,6 +270,7 @@ final class LogInterpreter implements Interpreter<LogEvent> {
 
     @Override
     public void finish() {
+        announcements.finish();
         report.count("link_resets", resets, "link reset", "noted");
         report.count("io_errors", ioErrors, "I/O error", "noted");
         report.count("copies_left_out", copies, "message", "that another file also has left out");

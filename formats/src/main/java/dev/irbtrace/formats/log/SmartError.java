@@ -7,7 +7,6 @@ import dev.irbtrace.formats.ata.TaskFile;
 import dev.irbtrace.formats.log.LogEvent.FailedCommand;
 import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.AtaOpcode;
-import dev.irbtrace.schema.Commands;
 import dev.irbtrace.schema.Submission;
 import dev.irbtrace.schema.Traits;
 import java.util.ArrayList;
@@ -19,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 final class SmartError {
     /** What the short log has for an address that does not fit its 28 bits. */
     private static final long TOO_LARGE = 0x0FFF_FFFF;
+
+    /** How far a command of unknown length is taken to reach: 4 MiB, which hosts rarely exceed. */
+    private static final long USUAL_MAX_SECTORS = 8192;
 
     final int device;
     final long number, powerOnHours, lineNumber;
@@ -89,7 +91,7 @@ final class SmartError {
         return queued.stream()
                 .filter(command -> {
                     long distance = errorLba - lba(command, !extended);
-                    return distance >= 0 && distance < (sectors(command) > 0 ? sectors(command) : Commands.MAX_SECTORS);
+                    return distance >= 0 && distance < (sectors(command) > 0 ? sectors(command) : USUAL_MAX_SECTORS);
                 })
                 .min(Comparator.comparingLong(command -> errorLba - lba(command, !extended)))
                 .orElse(null);

@@ -67,6 +67,10 @@ final class SmartctlReader extends LineEventReader<LogEvent> {
                     device(), Long.parseLong(found.group(1)), Long.parseLong(found.group(2)), recordNumber());
         } else if (current != null && found.usePattern(REGISTERS).lookingAt()) {
             parseRegisters(current, found.group().replace("--", "00").split(" +", -1), text);
+        } else if (found.usePattern(REGISTERS).lookingAt() && text.contains("Error: ")) {
+            throw new BadRecordException("it is the result of an error whose first line is missing");
+        } else if (text.startsWith("No Errors Logged")) {
+            context.report().ifUneventful("it holds no ATA errors");
         } else if (found.usePattern(FACT).lookingAt()) {
             learn(found.group(1), found.group(2).strip());
         } else if (text.startsWith("SMART ") || text.startsWith("===")) {

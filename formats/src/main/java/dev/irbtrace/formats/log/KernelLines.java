@@ -1,0 +1,30 @@
+package dev.irbtrace.formats.log;
+
+import dev.irbtrace.formats.input.Sample;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** Tells a kernel's log by its form alone, for one that never mentions a disk. */
+public final class KernelLines {
+    private static final Pattern BANNER = Pattern.compile("(?m)(?:^|[]:;] ?)Linux version \\d+\\.\\d+\\S* \\(");
+
+    /** As syslog, journalctl, /dev/kmsg and dmesg (plain, -H, -T and ISO) begin a line. */
+    private static final Pattern PREFIX = Pattern.compile(String.join(
+            "|",
+            ".{0,120}? kernel: ",
+            ".*\"_TRANSPORT\" ?: ?\"kernel\"",
+            "\\d+,\\d+,\\d+,[-c+][^;]*;",
+            "(?:<\\d+>|\\w+ *:\\w+ *: )?\\[ *\\+? *\\d+\\.\\d{6}][ \\[]",
+            "\\[\\S+ +\\S+ +\\d\\d? \\d\\d:\\d\\d:\\d\\d \\d{4}] (?!\\[)",
+            "\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d,\\d{6}[+-]\\d\\d:?\\d\\d "));
+
+    private KernelLines() {}
+
+    /** Whether it has the kernel's first line, or mostly lines that begin as the kernel's do. */
+    public static boolean makeUp(Sample sample) {
+        List<String> lines = sample.lines();
+        long stamped =
+                lines.stream().filter(line -> PREFIX.matcher(line).lookingAt()).count();
+        return stamped * 2 > lines.size() || BANNER.matcher(sample.text()).find();
+    }
+}
