@@ -43,8 +43,11 @@ final class TraceInput {
     @Option(
             names = "--columns",
             paramLabel = "MAP",
-            description = "What a table's columns hold, by name or number and with units: "
-                    + "time=1:us,op=Type,offset=LBA:sectors,size=Len:bytes[,latency=...][,complete=...][,device=...].")
+            description = {
+                "What a table's columns hold, by name or number and with units:",
+                "time=1:us,op=Type,offset=LBA:sectors,size=Len:bytes",
+                "Other roles: latency, complete, last, device, host and count."
+            })
     @Nullable
     String columns;
 

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.Charset;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.stream.Collectors;
@@ -110,6 +111,45 @@ class TablesTest {
         assertThat(table.attempts()).containsExactly("1.1 read 16+1 ok", "2.1 write 24+2 open");
         assertThat(table.times()).containsExactly("0/100000", "750000/?");
         assertThat(table.warnings).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "date | 14/03/2024 15:00:00.5",
+                "date | 3/14/2024 3:00:00.5 PM",
+                "date | 14.03.2024 15:00:00,5",
+                "date | 2024/03/14 15:00:00.5",
+                "date | 14 Mar 2024 15:00:00.5",
+                "date | March 14, 2024 15:00:00.5",
+                "date | 2024-03-14 16:00:00.5 +0100",
+                "date | 2024-03-14T16:00:00.5+01:00[Europe/Paris]",
+                "dmy | 14/3/2024 15:00:00.5"
+            })
+    void aDateIsTheSameHoweverASpreadsheetSpellsIt(String unit, String date) {
+        Imported table = new Imported()
+                .columns("time=at:" + unit + ",op=op", null)
+                .read("at;op;n\n2024-03-14T15:00:00Z;read;1\n" + date + ";read;2\n");
+
+        assertThat(table.trace.submissions()).extracting(each -> each.timeNanos).containsExactly(0L, 500_000_000L);
+    }
+
+    @Test
+    void theOrderOfDayAndMonthIsProvedOrGivenAndNeverGuessed() {
+        String rows = "at,op,n\n01/02/2024 10:00,read,1\n02/02/2024 10:00,read,2\n";
+        String proving = "at,op,n\n31/01/2024 10:00,read,1\n01/02/2024 10:00,read,2\n";
+
+        assertThatThrownBy(() -> spanInDays("date", rows)).hasMessageContainingAll("in:2", "dmy or mdy");
+        assertThat(spanInDays("dmy", rows)).isEqualTo(1);
+        assertThat(spanInDays("mdy", rows)).isEqualTo(31);
+        assertThat(spanInDays("date", proving)).isEqualTo(1);
+    }
+
+    private static long spanInDays(String unit, String rows) {
+        Imported table =
+                new Imported().columns("time=at:" + unit + ",op=op", null).read(rows);
+        return Duration.ofNanos(table.trace.submissions().get(1).timeNanos).toDays();
     }
 
     @Test

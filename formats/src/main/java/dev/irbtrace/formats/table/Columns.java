@@ -121,7 +121,7 @@ final class Columns {
             for (Role role : Role.values()) {
                 String cell = has(role) && index(role) < row.size() ? row.get(index(role)) : "";
                 if (role.kind != Unit.Kind.NONE
-                        && !unit(role).equals(Unit.DATE)
+                        && !unit(role).isDate()
                         && (cell.contains(".") || cell.contains(","))) {
                     char proven = NumberSyntax.provenDecimalMark(cell, isWhole(role));
                     points += proven == '.' ? 1 : 0;

@@ -17,7 +17,6 @@ import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.time.temporal.TemporalAccessor;
 import java.util.Arrays;
 import java.util.List;
@@ -33,6 +32,7 @@ final class TableReader extends LineEventReader<Row> {
     private final Columns columns;
     private final Cells cells;
     private final NumberSyntax numbers;
+    private final DateSyntax dates;
     private final OpValues ops;
     private byte[] deviceName = {};
     private int onlyDevice = Columns.ABSENT;
@@ -48,6 +48,7 @@ final class TableReader extends LineEventReader<Row> {
             throw new IrbtraceException("'" + decimalMark + "' is no decimal mark", "Pass '.' or ','");
         }
         numbers = new NumberSyntax(decimalMark);
+        dates = new DateSyntax(input.name());
         ops = new OpValues(Objects.requireNonNullElse(options.opValues(), format.opValues()));
         describe(format, decimalMark);
     }
@@ -138,12 +139,12 @@ final class TableReader extends LineEventReader<Row> {
         return numbers.parse(cells, columns.index(role), columns.unit(role).factor(), columns.isWhole(role));
     }
 
-    @SuppressWarnings("ReferenceEquality") // The two special units are constants.
+    @SuppressWarnings("ReferenceEquality") // The special units are constants.
     private long nanos(Role role) {
         Unit unit = columns.unit(role);
         long nanos;
-        if (unit == Unit.DATE) {
-            nanos = date(cells.text(columns.index(role)));
+        if (unit.isDate()) {
+            nanos = date(cells.text(columns.index(role)), unit);
         } else if (unit == Unit.FILETIME && role != Role.LATENCY) {
             // In nanoseconds since 1601, today overflows 64 bits.
             long ticks = numbers.parse(cells, columns.index(role), 1, true) - FILETIME_OF_1970;
@@ -157,17 +158,16 @@ final class TableReader extends LineEventReader<Row> {
         return nanos;
     }
 
-    private long date(String text) {
+    private long date(String text, Unit unit) {
         try {
-            TemporalAccessor parsed = DateTimeFormatter.ISO_DATE_TIME.parseBest(
-                    text.replaceFirst(" ", "T").replace(',', '.'), OffsetDateTime::from, LocalDateTime::from);
+            TemporalAccessor parsed = dates.parse(text, unit, recordNumber());
             if (parsed instanceof OffsetDateTime) {
                 context.timeline().setEpochOffset(0);
             }
             Instant instant =
                     parsed instanceof LocalDateTime local ? local.toInstant(ZoneOffset.UTC) : Instant.from(parsed);
             return Duration.between(Instant.EPOCH, instant).toNanos();
-        } catch (DateTimeException | ArithmeticException unfit) {
+        } catch (DateTimeException | ArithmeticException | NumberFormatException unfit) {
             throw new BadRecordException("'" + text.substring(0, Math.min(text.length(), 40))
                     + "' is no date such as 2026-03-01 14:25:00.123");
         }

@@ -2,6 +2,7 @@ package dev.irbtrace.formats.table;
 
 import dev.irbtrace.text.Units;
 import java.util.Locale;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The unit of a column, with the nanoseconds or bytes that one of it has. */
@@ -17,14 +18,25 @@ record Unit(String label, long factor) {
     /** Windows' time stamp: 100 ns since 1601. */
     static final Unit FILETIME = new Unit("filetime", 100);
 
-    /** An ISO 8601 date and time. */
+    /** A date and time, in a spelling that shows the order of its parts. */
     static final Unit DATE = new Unit("date", 1);
+
+    static final Unit DAY_FIRST = new Unit("dmy", 1);
+    static final Unit MONTH_FIRST = new Unit("mdy", 1);
+
+    private static final Map<String, Unit> STAMPS = Map.of(
+            FILETIME.label, FILETIME, DATE.label, DATE, DAY_FIRST.label, DAY_FIRST, MONTH_FIRST.label, MONTH_FIRST);
+
+    @SuppressWarnings("ReferenceEquality") // The special units are constants.
+    boolean isDate() {
+        return this == DATE || this == DAY_FIRST || this == MONTH_FIRST;
+    }
 
     /** Null if {@code text} is no unit of that kind. Any quantity is one, such as {@code 100ns} or {@code 4KiB}. */
     static @Nullable Unit parse(String text, Kind kind) {
         String word = text.strip().toLowerCase(Locale.ROOT);
-        if (kind == Kind.TIME && (word.equals(FILETIME.label) || word.equals(DATE.label))) {
-            return word.equals(DATE.label) ? DATE : FILETIME;
+        if (kind == Kind.TIME && STAMPS.containsKey(word)) {
+            return STAMPS.get(word);
         } else if (kind == Kind.SIZE && word.matches("b|bytes?|sectors?")) {
             return word.startsWith("b") ? new Unit("bytes", 1) : new Unit("512-byte sectors", 512);
         }
