@@ -120,9 +120,7 @@ final class Columns {
         for (List<String> row : table.dataRows()) {
             for (Role role : Role.values()) {
                 String cell = has(role) && index(role) < row.size() ? row.get(index(role)) : "";
-                if (role.kind != Unit.Kind.NONE
-                        && !unit(role).isDate()
-                        && (cell.contains(".") || cell.contains(","))) {
+                if (role.kind != Unit.Kind.NONE && !unit(role).isDate() && (cell.contains(".") || cell.contains(","))) {
                     char proven = NumberSyntax.provenDecimalMark(cell, isWhole(role));
                     points += proven == '.' ? 1 : 0;
                     commas += proven == ',' ? 1 : 0;
