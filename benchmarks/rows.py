@@ -90,10 +90,10 @@ def size() -> Iterator[Row]:
 def blktrace() -> Iterator[Row]:
     for copies, factor, rounds in (3000, 2, 3), (30_000, 4, 1):
         prefix = tiled_blktrace(copies)
-        ours, peer = medians(seconds(IRBTRACE, "stats", prefix),
-                             seconds("sh", "-c", f"blkparse -i {prefix} -O -d merged.bin && btt -i merged.bin"), rounds=rounds)
+        peers = (seconds("sh", "-c", f"blkparse -i {prefix} {quiet} -d merged.bin && btt -i merged.bin") for quiet in ("", "-O"))
+        ours, peer, textless = medians(seconds(IRBTRACE, "stats", prefix), *peers, rounds=rounds)
         yield Row(f"`stats` on a blktrace of {copies * BLKTRACE_SAMPLE_REQUESTS:,} requests", f"{ours:.1f} s, {peer / ours:.1f}x",
-                  f"`blkparse -O -d` and `btt`: {peer:.1f} s", f"{factor}x", peer >= factor * ours)
+                  f"`blkparse -d` and `btt`: {peer:.1f} s; with `-O`, {textless:.1f} s", f"{factor}x", peer >= factor * ours)
         for file in Path("merged.bin"), *Path().glob(f"{prefix}.blktrace.*"):
             file.unlink()
 

@@ -170,7 +170,7 @@ final class CaptureCommand extends Subcommand {
     /** Keeps class loading out of the first latencies. */
     private void warmUp(String target) {
         Workload.Settings settings = new Workload.Settings(1, true, OptionalLong.of(WARM_UP_REQUESTS), false);
-        StandIn.use(target, payload, Clock.virtual(), port -> Workload.load("random")
+        StandIn.use(target, true, payload, Clock.virtual(), port -> Workload.load("random")
                 .run(port, settings, stop::isRequested));
     }
 

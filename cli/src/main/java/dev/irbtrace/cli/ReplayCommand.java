@@ -122,9 +122,9 @@ final class ReplayCommand extends Subcommand {
     }
 
     private void warmUp(String target, Survey survey, ReplayOptions options) {
-        for (int round = 0; round < WarmUp.ROUNDS; round++) {
-            StandIn.use(
-                    target,
+        boolean writable = deviceOptions.settings().allowWrites();
+for (int round = 0; round < WarmUp.ROUNDS; round++) {
+            StandIn.use(target, writable,
                     output.isGiven() ? payload : null,
                     Clock.system(),
                     port -> WarmUp.run(port, survey, options));

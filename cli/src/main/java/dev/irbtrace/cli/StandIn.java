@@ -29,13 +29,15 @@ final class StandIn {
      *
      * @param payload the policy with which to capture it into nowhere, or null for no capture
      */
-    static void use(String device, @Nullable PayloadPolicy payload, Clock clock, Consumer<Port> use) {
+    static void use(String device, boolean writable, @Nullable PayloadPolicy payload, Clock clock, Consumer<Port> use) {
         Path image = device.startsWith("file:") ? blankImage() : null;
         String standIn =
                 image != null ? "file:" + image : device.equals("hdd") || device.equals("null") ? device : "ssd";
         Miniport miniport = Devices.open(
-                standIn, DeviceSettings.defaults().withAllowWrites(true).withRecorded(List.of(WarmUp.device())));
-        if (payload != null) {
+                standIn, DeviceSettings.defaults().withAllowWrites(writable).withRecorded(List.of(WarmUp.device())));
+        // The same decorators as the real run has: a new class at a call site makes the compiler start over.
+miniport = new CheckedMiniport(miniport, devices -> {});
+if (payload != null) {
             miniport = new CapturingMiniport(
                     miniport, new DiscardingSink(), CaptureSettings.defaults().withPayload(payload));
         }

@@ -1,5 +1,6 @@
 package dev.irbtrace.miniport;
 
+import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.BooleanSupplier;
@@ -8,6 +9,7 @@ import java.util.function.BooleanSupplier;
 public final class EventLoop {
     private final Clock clock;
     private final TimerHeap timers = new TimerHeap();
+    private final ArrayDeque<Runnable> deferred = new ArrayDeque<>();
     private final Queue<Runnable> inbox = new ConcurrentLinkedQueue<>();
 
     public EventLoop(Clock clock) {
@@ -32,6 +34,11 @@ public final class EventLoop {
         clock.wake();
     }
 
+    /** Runs a task on the loop's next turn, ahead of all timers and without their cost. */
+    void defer(Runnable task) {
+        deferred.addLast(task);
+    }
+
     /**
      * Runs tasks and timers until {@code done} holds.
      *
@@ -43,7 +50,9 @@ public final class EventLoop {
             long deadlineNanos = timers.nextDeadlineNanos();
             if (task != null) {
                 task.run();
-            } else if (deadlineNanos <= 0 || deadlineNanos <= clock.nowNanos()) {
+            } else if (!deferred.isEmpty()) {
+                deferred.removeFirst().run();
+            } else if (deadlineNanos <= clock.nowNanos()) {
                 timers.removeFirst().action.run();
             } else if (deadlineNanos == Clock.NEVER && clock.isVirtual()) {
                 return false;

@@ -40,8 +40,9 @@ public final class Port implements AutoCloseable {
     private final IrbPool pool = new IrbPool();
     private final List<DeviceQueue> queues = new ArrayList<>();
     private final ArrayDeque<ActiveIrb> ended = new ArrayDeque<>();
-    private final Timer afterMiniport;
+    private final Runnable finishEnded = this::finishEnded;
     private final List<DeviceDescription> devices;
+    private boolean finishIsDue;
     private int outstanding;
     private int waitingCount;
     private int failuresPending;
@@ -55,7 +56,7 @@ public final class Port implements AutoCloseable {
         this.loop = loop;
         this.miniport = miniport;
         this.retries = retries;
-        this.afterMiniport = loop.newTimer(this::finishEnded);
+
         this.devices = startMiniport();
         Map<Integer, DeviceQueue.Channel> channels = new HashMap<>();
         for (DeviceDescription device : devices) {
@@ -187,8 +188,9 @@ public final class Port implements AutoCloseable {
     }
 
     private void wakeAfterMiniport() {
-        if (!afterMiniport.isPending()) {
-            afterMiniport.fireAt(0);
+        if (!finishIsDue) {
+            finishIsDue = true;
+            loop.defer(finishEnded);
         }
     }
 
@@ -199,6 +201,7 @@ public final class Port implements AutoCloseable {
     }
 
     private void finishEnded() {
+        finishIsDue = false;
         // Only those that are there now: a handler that submits to an instant device must not starve the loop.
         for (int count = ended.size(); count > 0; count--) {
             ActiveIrb irb = ended.removeFirst();

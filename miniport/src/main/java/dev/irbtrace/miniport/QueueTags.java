@@ -1,30 +1,29 @@
 package dev.irbtrace.miniport;
 
-import java.util.BitSet;
 import java.util.Objects;
 
 /** A pool of queue tags for a device or a channel. Tags count from 1, because ATAport's pool answers 0 for failure. */
 public final class QueueTags {
     public static final int NONE = 0;
 
-    private final BitSet inUse = new BitSet(256);
-    private final int highestTag;
+    private final boolean[] inUse;
 
     public QueueTags(int highestTag) {
-        this.highestTag = Objects.checkIndex(highestTag, 256);
+        inUse = new boolean[Objects.checkIndex(highestTag, 256) + 1];
     }
 
     /** The lowest free tag, or {@link #NONE}. */
     public int allocate() {
-        int tag = inUse.nextClearBit(1);
-        if (tag > highestTag) {
-            return NONE;
+        for (int tag = 1; tag < inUse.length; tag++) {
+            if (!inUse[tag]) {
+                inUse[tag] = true;
+                return tag;
+            }
         }
-        inUse.set(tag);
-        return tag;
+        return NONE;
     }
 
     public void release(int tag) {
-        inUse.clear(tag);
+        inUse[tag] = false;
     }
 }

@@ -34,6 +34,11 @@ final class Pacer {
         return Math.max(lastDueNanos, step.timeNanos + shift);
     }
 
+    /** Moves all later deadlines. */
+    void delay(long nanos) {
+        shiftNanos += nanos;
+    }
+
     void released(Step step, long dueNanos) {
         if (timing == ReplayOptions.Timing.DEPENDENT) {
             lastDueNanos = dueNanos;

@@ -46,6 +46,7 @@ final class Run implements Port.Handler {
     private int pendingCount;
     private long pendingDataBytes;
     private boolean awaitsCompletion;
+    private boolean started;
     private boolean exhausted;
     private boolean stopping;
 
@@ -94,6 +95,12 @@ final class Run implements Port.Handler {
                     return;
                 }
                 release(next, isAsap() ? loop.nowNanos() : dueNanos);
+                if (!started) {
+                    // The first request fills pools and caches. The time line starts once it has gone, not a burst
+                    // behind.
+                    started = true;
+                    pacer.delay(loop.nowNanos() - dueNanos);
+                }
             }
             queue.advance();
         }

@@ -10,6 +10,7 @@ import dev.irbtrace.schema.TraceListener;
 import dev.irbtrace.schema.TraceSource;
 import dev.irbtrace.schema.TraceStart;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
 
 /**
  * A short made-up replay on a stand-in for the target, so that the JIT compiler has done its work before the first
@@ -19,10 +20,12 @@ public final class WarmUp implements TraceSource {
     /** The size that the stand-in must have. */
     public static final int DEVICE_BYTES = 1 << 20;
 
-    /** The compiler throws code away when it first meets the start or the end of a replay, so there are several. */
-    public static final int ROUNDS = 4;
+    /** The compiler works in stages, and starts over when it first meets the start or the end of a replay. */
+    public static final int ROUNDS = 6;
 
-    private static final int REQUESTS = 10_000;
+    /** For each round. A longer replay is worth a longer warm-up. */
+    private static final int FEWEST_REQUESTS = 8_000, MOST_REQUESTS = 30_000;
+
     private static final DeviceDescription DEVICE =
             DeviceDescription.disk(0, "warm-up").withSectorCount(DEVICE_BYTES / 512);
 
@@ -30,8 +33,10 @@ public final class WarmUp implements TraceSource {
     private final Submission submission = new Submission();
     private final Completion completion = new Completion();
     private final boolean writes;
+    private final long requests;
 
-    private WarmUp(boolean writes) {
+    private WarmUp(boolean writes, long requests) {
+        this.requests = requests;
         this.writes = writes;
     }
 
@@ -47,8 +52,12 @@ public final class WarmUp implements TraceSource {
         options.verify = realOptions.verify;
         options.keepsReads = realOptions.keepsReads;
         options.verbatim = realOptions.verbatim;
-        boolean writes = real.uses().stream().anyMatch(use -> use.isWritten);
-        new Replay(() -> new WarmUp(writes), Survey.of(new WarmUp(writes), options, true), standIn, options).run();
+        boolean writes = real.uses().stream().anyMatch(use -> use.isWritten)
+                && !standIn.devices().get(0).has(DeviceDescription.READ_ONLY);
+        long requests = Math.max(
+                FEWEST_REQUESTS, Math.min(MOST_REQUESTS, real.requestCount().orElse(0) / 2));
+        Supplier<TraceSource> trace = () -> new WarmUp(writes, requests);
+        new Replay(trace, Survey.of(trace.get(), options, true), standIn, options).run();
     }
 
     @Override
@@ -66,7 +75,7 @@ public final class WarmUp implements TraceSource {
         if (submission.irbId % 64 == 0) {
             listener.onCompletion(completion);
         }
-        return submission.irbId < REQUESTS;
+        return submission.irbId < requests;
     }
 
     @Override
