@@ -20,25 +20,25 @@ import picocli.CommandLine.Option;
             "  irbtrace broker --bind 0.0.0.0 --advertise lab7.example.org"
         })
 final class BrokerCommand extends Subcommand {
-    @Option(names = "--port", paramLabel = "N", description = "The port; 0 for any free one. Default: 9092.")
+    @Option(names = "--port", paramLabel = "N", description = "The port; 0 for any free one (default: 9092).")
     private int port = 9092;
 
     @Option(
             names = "--data",
             paramLabel = "DIR",
-            description = "Where topics are kept between runs. Default: ~/.local/state/irbtrace/broker-PORT.")
+            description = "Where topics are kept between runs (default: ~/.local/state/irbtrace/broker-PORT).")
     private @Nullable Path data;
 
     @Option(
             names = "--bind",
             paramLabel = "ADDRESS",
-            description = "The address to listen on. Whoever reaches it can read and write. Default: 127.0.0.1.")
+            description = "The address to listen on. Whoever reaches it can read and write (default: 127.0.0.1).")
     private String bind = BrokerSettings.LOOPBACK;
 
     @Option(
             names = "--advertise",
             paramLabel = "HOST",
-            description = "The name by which clients reach the broker. Default: the address of --bind.")
+            description = "The name by which clients reach the broker (default: the address of --bind).")
     private @Nullable String advertise;
 
     @Option(names = "--set", paramLabel = "KEY=VALUE", description = "Any property of a Kafka broker. Repeatable.")

@@ -34,7 +34,7 @@ final class DiffCommand extends Subcommand {
     @Parameters(index = "1", paramLabel = "CANDIDATE", description = "The trace under test.")
     private String candidate;
 
-    @Option(names = "--format", paramLabel = "FORMAT", description = "text, json or junit. Default: text.")
+    @Option(names = "--format", paramLabel = "FORMAT", description = "text, json or junit (default: text).")
     private DiffFormat format = DiffFormat.TEXT;
 
     @Option(
@@ -50,7 +50,7 @@ final class DiffCommand extends Subcommand {
             names = "--min-increase",
             paramLabel = "TIME",
             converter = Quantities.Nanos.class,
-            description = "A percentile that grows by less is never a regression. Default: 2us.")
+            description = "A percentile that grows by less is never a regression (default: 2us).")
     private long minIncreaseNanos = DiffSettings.DEFAULTS.minIncreaseNanos();
 
     @Option(

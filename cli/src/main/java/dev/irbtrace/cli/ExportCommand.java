@@ -45,7 +45,7 @@ final class ExportCommand extends Subcommand {
     @Option(names = "--format", required = true, paramLabel = "FORMAT", description = "fio, csv, jsonl or parquet.")
     private Target format;
 
-    @Option(names = "--out", paramLabel = "FILE", description = "Default: standard output.")
+    @Option(names = "--out", paramLabel = "FILE", description = "Where it goes (default: standard output).")
     private @Nullable Path out;
 
     @Option(names = "--force", description = "Replace an existing file.")

@@ -42,13 +42,14 @@ final class IngestCommand extends Subcommand {
             names = "--commit-interval",
             paramLabel = "TIME",
             converter = Quantities.Nanos.class,
-            description = "How often what has arrived is made visible to readers. Default: 5s with --follow, else 60s.")
+            description =
+                    "How often what has arrived is made visible to readers (default: 5s with --follow, else 60s).")
     private @Nullable Long commitIntervalNanos;
 
     @Option(
             names = "--group",
             paramLabel = "NAME",
-            description = "The Kafka consumer group, for this store only. Default: irbtrace-ID, after the store's id.")
+            description = "The Kafka consumer group, for this store only (default: irbtrace-ID, after the store's id).")
     private @Nullable String group;
 
     @Mixin

@@ -30,7 +30,7 @@ record IngestFeeds(SourceOptions sources, boolean follow, Console console) {
     void check(String trace) {
         if (KafkaOptions.isTopic(trace)) {
             KafkaAddress.parse(trace);
-        } else if (Store.isStore(SourceOptions.path(trace))) {
+        } else if (Store.isStore(TraceInput.path(trace))) {
             throw new IrbtraceException(trace + ": is a store", "Ingest the traces or topics that it was made from");
         }
     }
@@ -42,7 +42,7 @@ record IngestFeeds(SourceOptions sources, boolean follow, Console console) {
         } else if (!sources.input.canReopen(trace)) {
             return ofPipe(trace);
         }
-        Path path = SourceOptions.path(trace);
+        Path path = TraceInput.path(trace);
         if (isTraceFolder(path) || TraceParts.isTraceFile(path)) {
             return new FileFeed(
                     () -> follow ? FileBatches.follow(path, console::warn) : FileBatches.open(path, console::warn),

@@ -123,8 +123,10 @@ final class ReplayCommand extends Subcommand {
 
     private void warmUp(String target, Survey survey, ReplayOptions options) {
         boolean writable = deviceOptions.settings().allowWrites();
-for (int round = 0; round < WarmUp.ROUNDS; round++) {
-            StandIn.use(target, writable,
+        for (int round = 0; round < WarmUp.ROUNDS; round++) {
+            StandIn.use(
+                    target,
+                    writable,
                     output.isGiven() ? payload : null,
                     Clock.system(),
                     port -> WarmUp.run(port, survey, options));

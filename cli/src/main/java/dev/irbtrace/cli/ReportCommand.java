@@ -46,7 +46,7 @@ final class ReportCommand extends Subcommand {
             names = "--notebook",
             paramLabel = "FILE",
             description = "A notebook of your own, or one of overview, latency, errors, retries and compare. May be "
-                    + "repeated. Default: those five, but compare only for two traces.")
+                    + "repeated (default: those five, but compare only for two traces).")
     List<String> notebookNames = new ArrayList<>();
 
     @Option(names = "--force", description = "Replace the page if it exists.")

@@ -1,9 +1,6 @@
 package dev.irbtrace.cli;
 
 import dev.irbtrace.analytics.TraceDatabase;
-import dev.irbtrace.schema.IrbtraceException;
-import java.nio.file.InvalidPathException;
-import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -20,7 +17,7 @@ final class SourceOptions {
             names = "--memory-limit",
             paramLabel = "SIZE",
             converter = Quantities.Bytes.class,
-            description = "What DuckDB may use before it spills to the temporary folder. Default: 1GiB.")
+            description = "What DuckDB may use before it spills to the temporary folder (default: 1GiB).")
     long memoryLimitBytes = TraceDatabase.DEFAULT_MEMORY_LIMIT_BYTES;
 
     /** A database with all of {@code sources} loaded. */
@@ -47,15 +44,6 @@ final class SourceOptions {
             database.load(address.store(), address.traceId());
         } else {
             input.readAll(source, kafka, console, database::newListener);
-        }
-    }
-
-    static Path path(String source) {
-        try {
-            return Path.of(source);
-        } catch (InvalidPathException invalid) {
-            throw new IrbtraceException(
-                    source + ": is no valid path", "Check its spelling, and that the locale is UTF-8");
         }
     }
 }

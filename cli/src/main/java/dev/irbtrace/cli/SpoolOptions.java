@@ -11,21 +11,21 @@ final class SpoolOptions {
     @Option(
             names = "--spool",
             paramLabel = "DIR",
-            description = "Where events wait for Kafka. Default: ~/.local/state/irbtrace/spool.")
+            description = "Where events wait for Kafka (default: ~/.local/state/irbtrace/spool).")
     private @Nullable Path folder;
 
     @Option(
             names = "--spool-size",
             paramLabel = "SIZE",
             converter = Quantities.Bytes.class,
-            description = "The most that may wait there. Default: 1GiB.")
+            description = "The most that may wait there (default: 1GiB).")
     private @Nullable Long limitBytes;
 
     @Option(
             names = "--send-timeout",
             paramLabel = "TIME",
             converter = Quantities.Nanos.class,
-            description = "How long a silent broker may hold up the end of the run. Default: 15s.")
+            description = "How long a silent broker may hold up the end of the run (default: 15s).")
     private @Nullable Long timeoutNanos;
 
     KafkaSettings applyTo(KafkaSettings settings) {

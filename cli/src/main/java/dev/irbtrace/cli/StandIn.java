@@ -36,8 +36,8 @@ final class StandIn {
         Miniport miniport = Devices.open(
                 standIn, DeviceSettings.defaults().withAllowWrites(writable).withRecorded(List.of(WarmUp.device())));
         // The same decorators as the real run has: a new class at a call site makes the compiler start over.
-miniport = new CheckedMiniport(miniport, devices -> {});
-if (payload != null) {
+        miniport = new CheckedMiniport(miniport, devices -> {});
+        if (payload != null) {
             miniport = new CapturingMiniport(
                     miniport, new DiscardingSink(), CaptureSettings.defaults().withPayload(payload));
         }

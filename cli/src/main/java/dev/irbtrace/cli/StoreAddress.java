@@ -17,7 +17,7 @@ record StoreAddress(String folder, Store store, @Nullable String traceId) {
     /** Null if {@code source} is no store. */
     static @Nullable StoreAddress parse(String source) {
         String[] parts = source.split("\\?trace=", 2);
-        if (KafkaOptions.isTopic(source) || !Store.isStore(SourceOptions.path(parts[0]))) {
+        if (KafkaOptions.isTopic(source) || !Store.isStore(TraceInput.path(parts[0]))) {
             return null;
         }
         return new StoreAddress(parts[0], Store.open(Path.of(parts[0])), parts.length > 1 ? parts[1] : null);

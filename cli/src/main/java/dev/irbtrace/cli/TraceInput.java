@@ -198,7 +198,7 @@ final class TraceInput {
         return trace.equals(STDIN) ? "standard input" : trace;
     }
 
-    private static Path path(String trace) {
+    static Path path(String trace) {
         try {
             return Path.of(trace);
         } catch (InvalidPathException invalid) {

@@ -56,7 +56,7 @@ final class TraceParts implements BatchSource {
         Map<String, List<Part>> byTrace = new HashMap<>();
         List<Supplier<List<String>>> groups = new ArrayList<>();
         for (String source : new LinkedHashSet<>(sources)) {
-            if (sources.size() == 1 || KafkaOptions.isTopic(source) || !isTraceFile(SourceOptions.path(source))) {
+            if (sources.size() == 1 || KafkaOptions.isTopic(source) || !isTraceFile(TraceInput.path(source))) {
                 groups.add(() -> List.of(source));
                 continue;
             }

@@ -23,8 +23,4 @@ public record ImportOptions(
     public static ImportOptions of(Consumer<String> notes, Consumer<String> warnings) {
         return new ImportOptions(null, false, null, null, null, notes, warnings);
     }
-
-    public ImportOptions withFormat(String format) {
-        return new ImportOptions(format, strict, columns, opValues, decimalMark, notes, warnings);
-    }
 }

@@ -5,12 +5,15 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Disjoint ranges of numbers, each with a value. It is a two-level B-tree of plain arrays, so an extent costs 24 to 48
+ * Disjoint ranges of numbers, each with a value. It is a two-level B-tree of plain arrays, so an extent costs 24 to 30
  * bytes and no object.
  */
 public final class ExtentMap {
     private static final int START = 0, END = 1, VALUE = 2, WORDS = 3;
     private static final int LEAF_EXTENTS = 128;
+
+    /** A leaf grows by this much, since doubling would leave a third of the memory unused. */
+    private static final int GROWTH_EXTENTS = 16;
 
     private static final class Leaf {
         long[] words = new long[2 * WORDS];
@@ -113,7 +116,8 @@ public final class ExtentMap {
         }
         Leaf leaf = leaves.get(leafIndex);
         if (leaf.count * WORDS == leaf.words.length) {
-            leaf.words = Arrays.copyOf(leaf.words, 2 * leaf.words.length);
+            leaf.words = Arrays.copyOf(
+                    leaf.words, Math.min(2 * leaf.words.length, leaf.words.length + GROWTH_EXTENTS * WORDS));
         }
         int at = extentIndex * WORDS;
         System.arraycopy(leaf.words, at, leaf.words, at + WORDS, leaf.count * WORDS - at);
@@ -124,7 +128,8 @@ public final class ExtentMap {
         if (++leaf.count == LEAF_EXTENTS) {
             Leaf upper = new Leaf();
             upper.count = leaf.count = LEAF_EXTENTS / 2;
-            upper.words = Arrays.copyOfRange(leaf.words, leaf.count * WORDS, (leaf.count + LEAF_EXTENTS) * WORDS);
+            upper.words = Arrays.copyOfRange(leaf.words, leaf.count * WORDS, LEAF_EXTENTS * WORDS);
+            leaf.words = Arrays.copyOf(leaf.words, leaf.count * WORDS);
             leaves.add(leafIndex + 1, upper);
         }
     }

@@ -14,16 +14,16 @@ public final class Scratch implements Closeable {
     /** The file is handed out in pieces of this size, which take no space until they are written. */
     static final int CHUNK_BYTES = 1 << 26;
 
-    private static final int WORST_BYTES_PER_EXTENT = 48;
+    private static final int WORST_BYTES_PER_EXTENT = 30;
 
     private long extentsLeft;
     private long chunkCount;
     private @Nullable FileChannel file;
     private @Nullable ByteBuffer buffer;
 
-    /** Extents may take a quarter of the heap. */
+    /** Extents may take two fifths of the heap. */
     public Scratch() {
-        this(Runtime.getRuntime().maxMemory() / 4 / WORST_BYTES_PER_EXTENT);
+        this(Runtime.getRuntime().maxMemory() / 5 * 2 / WORST_BYTES_PER_EXTENT);
     }
 
     Scratch(long maxExtents) {

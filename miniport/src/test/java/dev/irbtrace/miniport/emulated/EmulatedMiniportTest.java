@@ -2,6 +2,7 @@ package dev.irbtrace.miniport.emulated;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.sun.management.ThreadMXBean;
 import dev.irbtrace.miniport.ActiveIrb;
 import dev.irbtrace.miniport.Clock;
 import dev.irbtrace.miniport.DeviceSettings;
@@ -281,7 +282,7 @@ class EmulatedMiniportTest extends OnEmulatedDevice {
     @ParameterizedTest
     @ValueSource(strings = {"ssd", "hdd", "null"})
     void readsAndWritesAllocateNothing(String profile) {
-        var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+        var threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
         try (Port port = new Port(new EventLoop(Clock.virtual()), Devices.open(profile, DeviceSettings.defaults()))) {
             ByteBuffer data = ByteBuffer.allocateDirect(4096).put(0, OLD);
             Port.Handler ignore = irb -> {};
