@@ -6,11 +6,15 @@ import org.jspecify.annotations.Nullable;
 /** Real time. Parks while a deadline is far and spins once it is near. */
 final class SystemClock implements Clock {
     /** On a busy or virtual machine a parked thread can wake milliseconds too late, and with cold caches. */
-    private static final long SPIN_NANOS = 5_000_000;
+    private static final long LEAST_SPIN_NANOS = 10_000_000, MOST_SPIN_NANOS = 100_000_000;
+
+    /** The spin is kept this many times as long as the worst recent oversleep. */
+    private static final int SAFETY_FACTOR = 16;
 
     private final long originNanos = System.nanoTime();
     private volatile @Nullable Thread sleeper;
     private volatile boolean woken;
+    private long spinNanos = LEAST_SPIN_NANOS;
 
     @Override
     public long nowNanos() {
@@ -19,7 +23,8 @@ final class SystemClock implements Clock {
 
     @Override
     public void idleUntil(long deadlineNanos) {
-        long parkNanos = deadlineNanos - nowNanos() - SPIN_NANOS;
+        long wakeNanos = deadlineNanos - spinNanos;
+        long parkNanos = wakeNanos - nowNanos();
         if (parkNanos <= 0) {
             return;
         }
@@ -29,6 +34,9 @@ final class SystemClock implements Clock {
         }
         sleeper = null;
         woken = false;
+        long oversleptNanos = Math.max(0, nowNanos() - wakeNanos);
+        long wantedNanos = Math.max(spinNanos - spinNanos / 64, SAFETY_FACTOR * oversleptNanos);
+        spinNanos = Math.max(LEAST_SPIN_NANOS, Math.min(MOST_SPIN_NANOS, wantedNanos));
     }
 
     @Override

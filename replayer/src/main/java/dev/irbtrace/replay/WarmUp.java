@@ -67,7 +67,7 @@ public final class WarmUp implements TraceSource {
             listener.onDevice(DEVICE);
         }
         submission.requestId = completion.irbId = ++submission.irbId;
-        submission.timeNanos += submission.irbId % 4000 == 0 ? 8_000_000 : random.nextInt(4) * random.nextInt(8_000);
+        submission.timeNanos += submission.irbId % 4000 == 0 ? 12_000_000 : random.nextInt(4) * random.nextInt(8_000);
         Op op = writes && random.nextInt(4) == 0 ? Op.WRITE : Op.READ;
         Commands.transfer(submission.irb, DEVICE, op, 8 * random.nextLong(DEVICE.sectorCount() / 8), 8, false);
         listener.onSubmission(submission);
