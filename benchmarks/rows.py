@@ -154,7 +154,7 @@ def scale() -> Iterator[Row]:
             "import": [IRBTRACE, "import", iolog(requests), "--to", f"imported-{requests}.avro"],
             "replay": [IRBTRACE, "replay", first, "--device", "ssd", "--clock", "virtual", "--timing", "dependent", "--to", again],
             "diff": [IRBTRACE, "diff", first, again, *limit],
-            "ingest": [IRBTRACE, "ingest", first, "--store", f"store-{requests}", *limit],
+            "ingest": [IRBTRACE, "ingest", first, "--store", f"store-{requests}"],
             "report": [IRBTRACE, "report", f"store-{requests}", "--out", f"report-{requests}.html", *limit],
         }
 

@@ -14,7 +14,7 @@ final class Pacer {
     /** For dependent timing: minus the number of a request's IRBs still to end, or else when the last one did. */
     private final Long2LongHashMap stateByKey = new Long2LongHashMap(MISSING);
 
-    /** What is added to a step's time to get its deadline. Only dependent timing moves it. */
+    /** What is added to a step's time to get its deadline. The first request and dependent timing move it. */
     private long shiftNanos;
 
     private long shiftFromCompletionsNanos = MISSING;
