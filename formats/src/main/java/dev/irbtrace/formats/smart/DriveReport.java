@@ -2,6 +2,7 @@ package dev.irbtrace.formats.smart;
 
 import static dev.irbtrace.schema.Addressing.UNKNOWN;
 
+import dev.irbtrace.formats.smart.ExaminedParts.Part;
 import dev.irbtrace.formats.smart.HealthFact.Kind;
 import java.util.ArrayList;
 import java.util.EnumMap;

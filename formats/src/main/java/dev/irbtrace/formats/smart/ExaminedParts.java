@@ -9,6 +9,25 @@ import java.util.Set;
 
 /** Says in words what an import examined, and what it cannot show. A clean bill of health is worth only that much. */
 final class ExaminedParts {
+    /** The parts of smartctl's output that say something about a drive's health. */
+    enum Part {
+        VERDICT("the verdict"),
+        ATTRIBUTES("the attributes"),
+        HEALTH_LOG("the health log"),
+        ERROR_COUNTERS("the error counters"),
+        SELF_TESTS("the self-test log"),
+        ERROR_LOG("the error log"),
+        BACKGROUND_SCAN("the background scan"),
+        STATISTICS("the device statistics"),
+        PHY_COUNTERS("the PHY counters");
+
+        final String phrase;
+
+        Part(String phrase) {
+            this.phrase = phrase;
+        }
+    }
+
     /** The lack of these is pointed out. Each protocol has one of the three sets of counters. */
     private static final List<List<Part>> EXPECTED = List.of(
             List.of(Part.VERDICT),

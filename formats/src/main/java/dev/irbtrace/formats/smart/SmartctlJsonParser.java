@@ -3,6 +3,7 @@ package dev.irbtrace.formats.smart;
 import static dev.irbtrace.schema.Addressing.UNKNOWN;
 
 import dev.irbtrace.formats.ata.TaskFile;
+import dev.irbtrace.formats.smart.ExaminedParts.Part;
 import dev.irbtrace.formats.smart.HealthFact.Kind;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
