@@ -170,6 +170,16 @@ class ErrorLogsTest {
     }
 
     @Test
+    void aHostIsTheSameInAnyLetterCase() {
+        Imported log = Imported.of(
+                "May  2 10:00:00 db1 kernel: " + READ + MEDIA + "May  2 10:00:01 DB1 kernel: " + READ + MEDIA);
+
+        assertThat(log.trace.submissions())
+                .extracting(each -> log.device(each.device).name() + " " + each.attempt)
+                .containsExactly("ata1.00 1", "ata1.00 2");
+    }
+
+    @Test
     void spellingsOfOlderKernelsAndOfEncodedMailAreRead() {
         Imported log = Imported.of("""
                 ata1.00: cmd 61/08:00:10:00:00/00:00:00:00:00/40 tag 0 cdb 0x0 data 4096 out

@@ -53,7 +53,7 @@ final class EventLogInterpreter implements Interpreter<EventLogEntry> {
             storageEvents++;
             if (event.identity() != null) {
                 // An event that the filter leaves out may be the only one that has the disk's number.
-                log.advance(lastNanos, hostPrefix(event.host()));
+                log.advance(lastNanos, event.host());
                 disk(event);
             }
             repeats.add(event, entry.file);
@@ -62,7 +62,7 @@ final class EventLogInterpreter implements Interpreter<EventLogEntry> {
 
     private void write(StorageEvent event) {
         noteClock(event);
-        log.advance(event.timeNanos(), hostPrefix(event.host()));
+        log.advance(event.timeNanos(), event.host());
         LoggedDisk disk = disk(event);
         FailedCommand command = event.command();
         Incident incident = event.rule().incident;
@@ -115,16 +115,6 @@ final class EventLogInterpreter implements Interpreter<EventLogEntry> {
         }
         hasUtcTimes |= event.isUtc();
         hasLocalTimes |= !event.isUtc();
-    }
-
-    /** The first host is the trace's own. In forwarded events, the others' devices carry their host's name. */
-    private String hostPrefix(String host) {
-        if (host.isEmpty()) {
-            return "";
-        }
-        timeline.describe(start -> start.host() == null ? start.withHost(host) : start);
-        String own = timeline.start().host();
-        return own == null || host.equalsIgnoreCase(own) ? "" : host + "/";
     }
 
     private @Nullable LoggedDisk disk(StorageEvent event) {

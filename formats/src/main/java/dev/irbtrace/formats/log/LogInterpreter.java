@@ -12,8 +12,6 @@ import dev.irbtrace.schema.Coverage;
 import dev.irbtrace.text.Units;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 
 /** Applies the drivers' rules to the messages of a system log, in order of time. */
 final class LogInterpreter implements Interpreter<LogEvent> {
@@ -25,7 +23,6 @@ final class LogInterpreter implements Interpreter<LogEvent> {
     private final Map<String, String> filesByIdentity = new LinkedHashMap<>();
     private long lines, diskLines, copies;
     private String earliestStamp = "";
-    private @Nullable String ownHost;
 
     LogInterpreter(ImportContext context) {
         timeline = context.timeline();
@@ -45,7 +42,7 @@ final class LogInterpreter implements Interpreter<LogEvent> {
             copies++;
             return;
         }
-        log.advance(event.timeNanos, hostPrefix(event.host));
+        log.advance(event.timeNanos, event.host);
         earliestStamp = earliestStamp.isEmpty() ? event.stamp : earliestStamp;
         if (!log.hasEvents()) {
             // The trace's clock starts with its first event, which this message may cause.
@@ -63,16 +60,6 @@ final class LogInterpreter implements Interpreter<LogEvent> {
         if (!stamp.isEmpty()) {
             timeline.describe(start -> start.withAttribute("first_stamp", stamp));
         }
-    }
-
-    /** The first host is the trace's own. In a central log, the others' devices carry their host's name. */
-    private String hostPrefix(@Nullable String host) {
-        if (ownHost == null && host != null) {
-            timeline.describe(start -> start.host() == null ? start.withHost(host) : start);
-            // A trace that began with lines without a host has none.
-            ownHost = Objects.requireNonNullElse(timeline.start().host(), host);
-        }
-        return host == null || host.equals(ownHost) ? "" : host + "/";
     }
 
     /** syslog and kern.log hold the same lines, and so do two dumps of one log. */

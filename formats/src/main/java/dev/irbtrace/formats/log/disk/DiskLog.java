@@ -16,6 +16,7 @@ import dev.irbtrace.schema.Traits;
 import dev.irbtrace.text.Labels;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,7 @@ public final class DiskLog {
     private final Map<Incident, Long> counts = new HashMap<>();
     private long nowNanos = Event.NO_TIME;
     private boolean hasEvents;
+    private @Nullable String ownHost;
 
     public DiskLog(ImportContext context) {
         timeline = context.timeline();
@@ -43,13 +45,30 @@ public final class DiskLog {
         usb = new UsbPorts(this);
     }
 
-    /** Moves on to the next message. What has waited too long for further lines is written first. */
-    public void advance(long timeNanos, String hostPrefix) {
+    /**
+     * Moves on to the next message. What has waited too long for further lines is written first.
+     *
+     * @param host null or empty if the message names none
+     */
+    public void advance(long timeNanos, @Nullable String host) {
+        String hostPrefix = hostPrefix(host);
         ata.expire(timeNanos);
         reports.expire(timeNanos);
         recent.expire(timeNanos);
         nowNanos = timeNanos;
         disks.setHostPrefix(hostPrefix);
+    }
+
+    /** The first host is the trace's own. In a central log, the others' devices carry their host's name. */
+    private String hostPrefix(@Nullable String host) {
+        if (host == null || host.isEmpty()) {
+            return "";
+        } else if (ownHost == null) {
+            timeline.describe(start -> start.host() == null ? start.withHost(host) : start);
+            // A trace that began with messages without a host has none.
+            ownHost = Objects.requireNonNullElse(timeline.start().host(), host);
+        }
+        return host.equalsIgnoreCase(ownHost) ? "" : host + "/";
     }
 
     public void note(Incident incident, @Nullable LoggedDisk disk, String text) {
