@@ -1,7 +1,7 @@
 package dev.irbtrace.formats.etl;
 
 import dev.irbtrace.formats.core.RequestEvent;
-import dev.irbtrace.io.TempDirectory;
+import dev.irbtrace.io.LazyTempFile;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.codec.AvroOutput;
 import java.io.IOException;
@@ -36,8 +36,8 @@ final class RequestSorter implements AutoCloseable {
     private final AvroOutput encoded = new AvroOutput();
     private final List<Long> runEnds = new ArrayList<>();
     private final PriorityQueue<SortedRun> merging = new PriorityQueue<>();
+    private final LazyTempFile file = new LazyTempFile("the temporary file for sorting");
     private int count;
-    private @Nullable FileChannel file;
     private @Nullable SortedRun current;
 
     RequestSorter() {
@@ -73,7 +73,7 @@ final class RequestSorter implements AutoCloseable {
         encodeRun();
         collected.clear();
         enqueue(new SortedRun(runEnds.size(), encoded.array(), encoded.length()));
-        for (int run = 0; file != null && run < runEnds.size(); run++) {
+        for (int run = 0; run < runEnds.size(); run++) {
             long start = run == 0 ? 0 : runEnds.get(run - 1);
             enqueue(new SortedRun(run, file, start, runEnds.get(run), MERGE_BYTES / runEnds.size()));
         }
@@ -103,11 +103,11 @@ final class RequestSorter implements AutoCloseable {
         }
         encodeRun();
         try {
-            file = file == null ? TempDirectory.openUnlinkedFile() : file;
+            FileChannel channel = file.channel();
             for (ByteBuffer bytes = ByteBuffer.wrap(encoded.array(), 0, encoded.length()); bytes.hasRemaining(); ) {
-                file.write(bytes);
+                channel.write(bytes);
             }
-            runEnds.add(file.position());
+            runEnds.add(channel.position());
         } catch (IOException failure) {
             throw SortedRun.explain(failure);
         }
@@ -158,12 +158,6 @@ final class RequestSorter implements AutoCloseable {
 
     @Override
     public void close() {
-        try {
-            if (file != null) {
-                file.close();
-            }
-        } catch (IOException failure) {
-            throw SortedRun.explain(failure);
-        }
+        file.close();
     }
 }

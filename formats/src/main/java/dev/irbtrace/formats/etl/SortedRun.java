@@ -1,6 +1,7 @@
 package dev.irbtrace.formats.etl;
 
 import dev.irbtrace.formats.core.RequestEvent;
+import dev.irbtrace.io.LazyTempFile;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.Op;
 import dev.irbtrace.schema.codec.AvroInput;
@@ -8,7 +9,6 @@ import dev.irbtrace.schema.codec.AvroOutput;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import org.jspecify.annotations.Nullable;
 
 /** A cursor over one sorted run of a {@link RequestSorter}, and the encoding of its requests as varints. */
@@ -21,7 +21,7 @@ final class SortedRun implements Comparable<SortedRun> {
     final RequestEvent request = new RequestEvent();
 
     private final int number;
-    private final @Nullable FileChannel file;
+    private final @Nullable LazyTempFile file;
     private long unreadFrom;
     private final long unreadTo;
     private AvroInput buffered;
@@ -35,7 +35,7 @@ final class SortedRun implements Comparable<SortedRun> {
     }
 
     /** A run between two positions in a file. */
-    SortedRun(int number, FileChannel file, long from, long to, int bufferBytes) {
+    SortedRun(int number, LazyTempFile file, long from, long to, int bufferBytes) {
         this.number = number;
         this.file = file;
         unreadFrom = from;
@@ -70,13 +70,13 @@ final class SortedRun implements Comparable<SortedRun> {
         return true;
     }
 
-    private void refill(FileChannel from) {
+    private void refill(LazyTempFile from) {
         ByteBuffer bytes = ByteBuffer.wrap(buffered.array(), buffered.position(), buffered.remaining())
                 .compact();
         bytes.limit((int) Math.min(bytes.capacity(), bytes.position() + unreadTo - unreadFrom));
         try {
             while (bytes.hasRemaining()) {
-                int length = from.read(bytes, unreadFrom);
+                int length = from.channel().read(bytes, unreadFrom);
                 if (length < 0) {
                     throw new EOFException("it has been truncated");
                 }

@@ -1,11 +1,9 @@
 package dev.irbtrace.miniport.storage;
 
-import dev.irbtrace.io.TempDirectory;
-import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.io.LazyTempFile;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
-import org.jspecify.annotations.Nullable;
 
 /** The unlinked sparse file and the cache of extents that one controller's {@link SparseMedium} instances share. */
 public final class SpillFile implements Closeable {
@@ -19,8 +17,8 @@ public final class SpillFile implements Closeable {
 
     final LeafCache leaves;
 
+    private final LazyTempFile file = new LazyTempFile(NAME);
     private long chunkCount;
-    private @Nullable FileChannel file;
 
     public SpillFile() {
         this(MAX_LOADED_LEAVES);
@@ -37,20 +35,11 @@ public final class SpillFile implements Closeable {
     }
 
     FileChannel file() throws IOException {
-        if (file == null) {
-            file = TempDirectory.openUnlinkedFile();
-        }
-        return file;
+        return file.channel();
     }
 
     @Override
     public void close() {
-        try {
-            if (file != null) {
-                file.close();
-            }
-        } catch (IOException failure) {
-            throw IrbtraceException.io(NAME, "close", failure);
-        }
+        file.close();
     }
 }
