@@ -35,6 +35,7 @@ import dev.irbtrace.miniport.Port;
 import dev.irbtrace.miniport.yaml.DeviceFiles;
 import dev.irbtrace.schema.PayloadPolicy;
 import dev.irbtrace.schema.TraceSink;
+import dev.irbtrace.text.Labels;
 import dev.irbtrace.transport.Backlog;
 import dev.irbtrace.transport.RecordingSink;
 import java.net.InetSocketAddress;
@@ -64,6 +65,23 @@ import picocli.CommandLine.Option;
 public final class CaptureCommand extends Subcommand {
     /** How long after --duration a full disk or a stalled reader may hold up the end of the trace. */
     private static final long OVERTIME_NANOS = TimeUnit.SECONDS.toNanos(15);
+
+    /** Where the I/O comes from. Each has the option of its name. */
+    private enum Source {
+        NBD,
+        ISCSI,
+        WORKLOAD,
+        BLOCK,
+        LIBATA;
+
+        String option() {
+            return "--" + Labels.of(this);
+        }
+
+        boolean isKernel() {
+            return this == BLOCK || this == LIBATA;
+        }
+    }
 
     @Option(
             names = "--device",
@@ -150,7 +168,9 @@ public final class CaptureCommand extends Subcommand {
 
     @Override
     public Integer call() {
-        checkUsage();
+        output.target();
+        Source source = source();
+        checkUsage(source);
         InetSocketAddress metricsAt = address("--metrics", metricsAddress, SocketListener::parseTcp);
         SocketAddress nbdAt = address("--nbd", nbd, SocketListener::parse);
         InetSocketAddress iscsiAt = address("--iscsi", iscsi.address, SocketListener::parseTcp);
@@ -175,14 +195,12 @@ public final class CaptureCommand extends Subcommand {
                             Clock.virtual(),
                             Workload::warmUp);
                 }
-                if (device == null) {
-                    captureKernel();
-                } else if (nbdAt != null) {
-                    serve(device, nbdAt, NbdProtocol::new);
-                } else if (iscsiAt != null) {
-                    serve(device, iscsiAt, iscsiTarget);
-                } else {
-                    drive(device, requireNonNull(steps));
+                switch (source) {
+                    case NBD -> serve(requireNonNull(nbdAt), NbdProtocol::new);
+                    case ISCSI -> serve(requireNonNull(iscsiAt), iscsiTarget);
+                    case WORKLOAD -> drive(requireNonNull(steps));
+                    case BLOCK -> captureKernel(KernelCapture.block(requireNonNull(block), console()::warn));
+                    case LIBATA -> captureKernel(KernelCapture.libata(console()::warn));
                 }
                 GuardWarning.of(counters.refusalsByErrno()).forEach(console()::warn);
                 String where = output.isStdout() ? "" : " in " + output.target();
@@ -192,18 +210,31 @@ public final class CaptureCommand extends Subcommand {
         });
     }
 
-    private void checkUsage() {
-        output.target();
-        int kernelSources = (libata ? 1 : 0) + (block == null ? 0 : 1);
-        String kernelOption = libata ? "--libata" : "--block";
-        if ((nbd == null ? 0 : 1) + (iscsi.address == null ? 0 : 1) + (workload == null ? 0 : 1) + kernelSources != 1) {
+    private Source source() {
+        List<Source> given = Stream.of(Source.values()).filter(this::isGiven).toList();
+        if (given.size() != 1) {
             throw usageError("Give exactly one of --nbd, --iscsi, --workload, --block and --libata");
-        } else if (kernelSources > 0 && (device != null || payload != PayloadPolicy.NONE)) {
+        }
+        return given.get(0);
+    }
+
+    private boolean isGiven(Source source) {
+        return switch (source) {
+            case NBD -> nbd != null;
+            case ISCSI -> iscsi.address != null;
+            case WORKLOAD -> workload != null;
+            case BLOCK -> block != null;
+            case LIBATA -> libata;
+        };
+    }
+
+    private void checkUsage(Source source) {
+        if (source.isKernel() && (device != null || payload != PayloadPolicy.NONE)) {
             throw usageError(
-                    kernelOption + " watches disks and sees no data, so it takes neither --device nor --payload");
-        } else if (kernelSources == 0 && device == null) {
+                    source.option() + " watches disks and sees no data, so it takes neither --device nor --payload");
+        } else if (!source.isKernel() && device == null) {
             throw usageError("Missing --device: name hdd, ssd, cdrom, null, a YAML device file, file:PATH or sg:PATH");
-        } else if (workload == null && (requests != null || clockKind == ClockKind.VIRTUAL)) {
+        } else if (source != Source.WORKLOAD && (requests != null || clockKind == ClockKind.VIRTUAL)) {
             throw usageError("--requests and --clock virtual need --workload");
         } else if ((requests != null && requests < 1) || (durationNanos != null && durationNanos < 1)) {
             throw usageError("--requests and --duration must be above 0");
@@ -212,7 +243,7 @@ public final class CaptureCommand extends Subcommand {
         } else {
             ignored.warn(
                     console(),
-                    "with " + kernelOption,
+                    "with " + source.option(),
                     "--on-full",
                     "--retries",
                     "--seed",
@@ -222,7 +253,8 @@ public final class CaptureCommand extends Subcommand {
         }
     }
 
-    private void serve(String target, SocketAddress address, Function<Port, Protocol> protocol) {
+    private void serve(SocketAddress address, Function<Port, Protocol> protocol) {
+        String target = requireNonNull(device);
         Consumer<RuntimeException> onFailure = failure -> {
             if (!stop.isRequested()) {
                 console().warn(failure.getMessage() + " Recording has stopped; I/O goes on.");
@@ -240,7 +272,8 @@ public final class CaptureCommand extends Subcommand {
         }
     }
 
-    private void drive(String target, Workload steps) {
+    private void drive(Workload steps) {
+        String target = requireNonNull(device);
         // A built-in profile's content is lost at exit, so data is transferred only if the trace records it.
         boolean movesData = payload != PayloadPolicy.NONE || !DeviceFiles.PROFILES.contains(target);
         Workload.Settings settings =
@@ -280,10 +313,8 @@ public final class CaptureCommand extends Subcommand {
         return port;
     }
 
-    private void captureKernel() {
-        try (KernelCapture kernel = block == null
-                        ? KernelCapture.libata(console()::warn)
-                        : KernelCapture.block(block, console()::warn);
+    private void captureKernel(KernelCapture kernel) {
+        try (kernel;
                 TraceSink sink = openSink()) {
             stop.onRequest(kernel::stop);
             counters.watchLosses(kernel::lostEvents);
