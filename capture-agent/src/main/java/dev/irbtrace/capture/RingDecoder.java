@@ -31,16 +31,14 @@ import static dev.irbtrace.schema.Addressing.UNKNOWN;
 
 import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.Completion;
-import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.ErrorClass;
 import dev.irbtrace.schema.Irb;
-import dev.irbtrace.schema.Notice;
 import dev.irbtrace.schema.ReturnTaskFile;
 import dev.irbtrace.schema.Sense;
 import dev.irbtrace.schema.Submission;
 import dev.irbtrace.schema.TraceEnd;
 import dev.irbtrace.schema.TraceListener;
-import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.schema.codec.EventList;
 import java.io.Reader;
 import java.util.ArrayList;
 import java.util.List;
@@ -154,16 +152,8 @@ final class RingDecoder {
 
     private int readObject() {
         Object event = objects.remove();
-        if (event instanceof TraceStart start) {
-            listener.onStart(start);
-        } else if (event instanceof DeviceDescription device) {
-            listener.onDevice(device);
-        } else if (event instanceof Notice notice) {
-            listener.onNotice(notice);
-        } else {
-            listener.onEnd((TraceEnd) event);
-            ended = true;
-        }
+        EventList.deliver(event, listener);
+        ended |= event instanceof TraceEnd;
         return 1;
     }
 

@@ -2,16 +2,12 @@ package dev.irbtrace.transport.batch;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.irbtrace.schema.Completion;
-import dev.irbtrace.schema.DeviceDescription;
-import dev.irbtrace.schema.Notice;
-import dev.irbtrace.schema.Submission;
-import dev.irbtrace.schema.TraceEnd;
 import dev.irbtrace.schema.TraceListener;
 import dev.irbtrace.schema.TraceSource;
 import dev.irbtrace.schema.TraceStart;
 import dev.irbtrace.schema.codec.BatchDecoder;
 import dev.irbtrace.schema.codec.BatchHeader;
+import dev.irbtrace.schema.codec.EventList;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -20,9 +16,9 @@ import org.jspecify.annotations.Nullable;
  * Numbers the events of a source that has no numbers, such as an importer, from 0. Its batches hold copies of the
  * events, because encoding and decoding them makes a query on a blktrace a fifth slower.
  */
-public final class NumberingSource implements EventBatchSource, TraceListener {
+public final class NumberingSource implements EventBatchSource {
     private final TraceSource source;
-    private List<Object> events = new ArrayList<>();
+    private EventList pending = new EventList(new ArrayList<>());
     private @Nullable TraceStart start;
     private long nextSequence;
     private boolean hasMore = true;
@@ -33,15 +29,18 @@ public final class NumberingSource implements EventBatchSource, TraceListener {
 
     @Override
     public @Nullable EventBatch next() {
-        hasMore = hasMore && source.poll(this);
+        hasMore = hasMore && source.poll(pending);
+        List<Object> events = pending.events();
         if (events.isEmpty()) {
             return null;
+        } else if (events.get(0) instanceof TraceStart first) {
+            start = first;
         }
         TraceStart trace = requireNonNull(start, "events came before the start of the trace");
         BatchHeader header = new BatchHeader(trace.traceId(), trace.startEpochNanos(), nextSequence, events.size());
         EventBatch batch = new CopiedEvents(header, events);
         nextSequence = header.nextSequence();
-        events = new ArrayList<>(header.eventCount());
+        pending = new EventList(new ArrayList<>(header.eventCount()));
         return batch;
     }
 
@@ -55,37 +54,6 @@ public final class NumberingSource implements EventBatchSource, TraceListener {
         source.close();
     }
 
-    @Override
-    public void onStart(TraceStart traceStart) {
-        start = traceStart;
-        events.add(traceStart);
-    }
-
-    @Override
-    public void onDevice(DeviceDescription device) {
-        events.add(device);
-    }
-
-    @Override
-    public void onSubmission(Submission submission) {
-        events.add(new Submission().copyFrom(submission));
-    }
-
-    @Override
-    public void onCompletion(Completion completion) {
-        events.add(new Completion().copyFrom(completion));
-    }
-
-    @Override
-    public void onNotice(Notice notice) {
-        events.add(notice);
-    }
-
-    @Override
-    public void onEnd(TraceEnd end) {
-        events.add(end);
-    }
-
     private record CopiedEvents(BatchHeader header, List<Object> events) implements EventBatch {
         @Override
         public EventBatch withTraceId(String traceId) {
@@ -96,19 +64,8 @@ public final class NumberingSource implements EventBatchSource, TraceListener {
         public void decode(BatchDecoder unused, long from, long to, TraceListener listener) {
             for (int i = (int) (from - header.firstSequence()); i < to - header.firstSequence(); i++) {
                 Object event = events.get(i);
-                if (event instanceof Submission submission) {
-                    listener.onSubmission(submission);
-                } else if (event instanceof Completion completion) {
-                    listener.onCompletion(completion);
-                } else if (event instanceof Notice notice) {
-                    listener.onNotice(notice);
-                } else if (event instanceof DeviceDescription device) {
-                    listener.onDevice(device);
-                } else if (event instanceof TraceStart traceStart) {
-                    listener.onStart(traceStart.withTraceId(header.traceId()));
-                } else {
-                    listener.onEnd((TraceEnd) event);
-                }
+                EventList.deliver(
+                        event instanceof TraceStart start ? start.withTraceId(header.traceId()) : event, listener);
             }
         }
     }
