@@ -29,7 +29,10 @@ import dev.irbtrace.formats.table.VscsiReader;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.text.Setting;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -53,6 +56,10 @@ final class Formats {
             PUBLISHED_TABLES,
             List.of(ANY_TABLE),
             List.of(EventTextReader.FORMAT));
+
+    /** What people paste into one text when they report a problem. */
+    private static final List<Format<?>> REPORTS =
+            List.of(SmartctlReader.FORMAT, KernelLogReader.FORMAT, EventTextReader.FORMAT);
 
     /** How many pieces of 64 KiB are searched for a second format. */
     private static final int MAX_PASTED_PIECES = 32;
@@ -113,27 +120,34 @@ final class Formats {
                 "Leave out " + Setting.COLUMNS);
     }
 
-    /** Whether an input has smartctl's output at its start, or soon after the start of a kernel log. */
-    static boolean hasSmartctl(Input input) {
+    /**
+     * The kinds of report that an input has, in the order of {@link #REPORTS}. Reports that were pasted together are
+     * short, and to search all of a long log would slow its import.
+     */
+    static List<Format<?>> reportsIn(Input input) {
         List<Format<?>> atStart = recognising(input.sample(), true);
-        boolean mayFollow = atStart.isEmpty() ? input.sample().isText() : atStart.contains(KernelLogReader.FORMAT);
-        return atStart.contains(SmartctlReader.FORMAT) || (mayFollow && isNearStart(SmartctlReader.FORMAT, input));
+        if (atStart.isEmpty() ? !input.sample().isText() : Collections.disjoint(atStart, REPORTS)) {
+            return List.of();
+        }
+        Set<Format<?>> found = new HashSet<>(atStart);
+        AtomicInteger pieces = new AtomicInteger();
+        input.search(piece -> {
+            REPORTS.stream()
+                    .filter(format -> !found.contains(format) && isAmong(format, piece))
+                    .forEach(found::add);
+            return pieces.incrementAndGet() == MAX_PASTED_PIECES;
+        });
+        return REPORTS.stream().filter(found::contains).toList();
     }
 
-    static boolean hasKernelLog(Input input) {
-        return isNearStart(KernelLogReader.FORMAT, input);
+    private static boolean isAmong(Format<?> format, Sample piece) {
+        return format.equals(EventTextReader.FORMAT)
+                ? EventTextReader.hasStorageEvent(piece)
+                : format.detector().test(piece);
     }
 
     static boolean isKnown(Input input) {
         return detect(input) != null;
-    }
-
-    /** Reports that were pasted together are short, and to search all of a long log would slow its import. */
-    private static boolean isNearStart(Format<?> format, Input input) {
-        AtomicInteger pieces = new AtomicInteger();
-        return input.search(piece -> format.detector().test(piece) || pieces.incrementAndGet() == MAX_PASTED_PIECES)
-                .filter(format.detector())
-                .isPresent();
     }
 
     private static Format<?> named(String name) {

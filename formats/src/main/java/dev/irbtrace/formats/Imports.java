@@ -5,11 +5,11 @@ import dev.irbtrace.formats.core.Format;
 import dev.irbtrace.formats.core.ImportOptions;
 import dev.irbtrace.formats.core.ImportedTrace;
 import dev.irbtrace.formats.input.Input;
-import dev.irbtrace.formats.log.KernelLogReader;
 import dev.irbtrace.formats.smart.SmartctlReader;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceSource;
 import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.text.Setting;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -17,7 +17,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Random;
 import java.util.Set;
@@ -42,32 +41,51 @@ public final class Imports {
 
     /** Reads inputs of one format as one trace on one clock. The result owns the inputs; a failure closes them. */
     public static TraceSource open(List<Input> inputs, ImportOptions options) {
-        return open(inputs, options, used -> Formats.choose(used, options));
+        return open(inputs, options, used -> {
+            Format<?> format = Formats.choose(used, options);
+            used.forEach(input -> reportsIn(input, options).stream()
+                    .filter(other -> !other.equals(format))
+                    .forEach(other -> warnOfUnread(input, other, options)));
+            return format;
+        });
     }
 
     /**
-     * Like {@link #open}, but smartctl's output may be among the inputs, or pasted into one file with a kernel log. All
-     * of it then makes the first trace, and each other input a trace of its own. Read and close them in order.
+     * Like {@link #open}, but smartctl's output may be among the inputs, and one input may have any of that, a kernel
+     * log and Windows' events pasted together. All of smartctl's output then makes the first trace, and each other part
+     * or input a trace of its own. Read and close them in order.
      */
     public static List<TraceSource> openAll(List<Input> inputs, ImportOptions options) {
+        record Log(Input input, Format<?> format) {}
         List<TraceSource> traces = new ArrayList<>();
         try {
-            boolean detects = options.format() == null && options.columns() == null;
-            List<Input> drives = new ArrayList<>(), logs = new ArrayList<>(), others = new ArrayList<>();
+            List<Input> drives = new ArrayList<>(), others = new ArrayList<>();
+            List<Log> logs = new ArrayList<>();
             for (Input input : inputs) {
-                if (!detects || !Formats.hasSmartctl(input)) {
+                List<Format<?>> reports = reportsIn(input, options);
+                if (reports.size() < 2 && !reports.contains(SmartctlReader.FORMAT)) {
                     others.add(input);
-                } else {
-                    Optional<Input> copy = Formats.hasKernelLog(input) ? input.again() : Optional.empty();
-                    drives.add(copy.orElse(input));
-                    copy.ifPresent(unused -> logs.add(input));
+                    continue;
+                }
+                for (Format<?> format : reports) {
+                    // Closing the input ends its copies too, so it goes to the part that is read last.
+                    boolean isLast = format.equals(reports.get(reports.size() - 1));
+                    Input part = isLast ? input : input.again().orElse(null);
+                    if (part == null) {
+                        warnOfUnread(input, format, options);
+                    } else if (format.equals(SmartctlReader.FORMAT)) {
+                        drives.add(part);
+                    } else {
+                        logs.add(new Log(part, format));
+                    }
                 }
             }
-            if (drives.isEmpty()) {
-                return List.of(open(inputs, options));
+            if (drives.isEmpty() && logs.isEmpty()) {
+                return List.of(open(inputs, options, used -> Formats.choose(used, options)));
+            } else if (!drives.isEmpty()) {
+                traces.add(open(drives, options, used -> SmartctlReader.FORMAT));
             }
-            traces.add(open(drives, options, used -> SmartctlReader.FORMAT));
-            logs.forEach(log -> traces.add(open(List.of(log), options, used -> KernelLogReader.FORMAT)));
+            logs.forEach(log -> traces.add(open(List.of(log.input), options, used -> log.format)));
             for (Input other : others) {
                 if (!other.sample().isEmpty() && Formats.isKnown(other)) {
                     traces.add(open(List.of(other), options));
@@ -81,6 +99,18 @@ public final class Imports {
             inputs.forEach(Input::close);
             throw failure;
         }
+    }
+
+    /** None if the format is given, or if to search the input would be to wait for it. */
+    private static List<Format<?>> reportsIn(Input input, ImportOptions options) {
+        boolean detects = options.format() == null && options.columns() == null;
+        return detects && !input.isLive() ? Formats.reportsIn(input) : List.of();
+    }
+
+    private static void warnOfUnread(Input input, Format<?> format, ImportOptions options) {
+        options.warnings()
+                .accept(input.name() + ": also holds " + format.label() + ", which is left out. Read that with "
+                        + Setting.INPUT_FORMAT.with(format.label()));
     }
 
     /** Whether a file is smartctl's output. False if it cannot be read. */

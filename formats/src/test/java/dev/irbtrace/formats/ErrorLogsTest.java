@@ -170,6 +170,16 @@ class ErrorLogsTest {
     }
 
     @Test
+    void windowsEventsBesideAKernelLogAreNamedWhereOnlyOneTraceIsRead() {
+        String paste = READ + MEDIA + "\nThe device, \\Device\\Harddisk2\\DR5, has a bad block.\n";
+        Imported windows = new Imported().format("event-text").read(paste);
+
+        assertThat(Imported.of(paste).warnings).singleElement().asString().startsWith("in: also holds event-text");
+        assertThat(windows.device(0).name()).isEqualTo("Harddisk2");
+        assertThat(windows.warnings).noneMatch(warning -> warning.contains("also holds"));
+    }
+
+    @Test
     void aHostIsTheSameInAnyLetterCase() {
         Imported log = Imported.of(
                 "May  2 10:00:00 db1 kernel: " + READ + MEDIA + "May  2 10:00:01 DB1 kernel: " + READ + MEDIA);

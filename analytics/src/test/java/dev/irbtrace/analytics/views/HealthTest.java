@@ -122,6 +122,17 @@ class HealthTest {
     }
 
     @ParameterizedTest
+    @CsvSource({"0, false", "0, true", "3000, false", "3000, true"})
+    void aKernelLogAndWindowsEventsInOnePasteAreBothRead(int linesBetween, boolean windowsFirst) throws IOException {
+        String windows = "Error,2026-03-14 15:00:00,disk,7,None,The device \\Device\\Harddisk2\\DR5 has a bad block.\n";
+        String prose = "\nAnd this is what the other system said.\n".repeat(linesBetween);
+        write("paste", windowsFirst ? windows + prose + KERNEL_LOG : KERNEL_LOG + prose + windows);
+
+        assertThat(rows(directory.resolve("paste"), "SELECT device, rule FROM findings ORDER BY device"))
+                .containsExactly("Harddisk2,bad_sectors", "ata2.00,bad_sectors");
+    }
+
+    @ParameterizedTest
     @CsvSource({
         "EXA20002, , sdz, the serial number, true",
         ", EXAMPLE HD2000, sdb, the node and the model, true",
@@ -212,7 +223,11 @@ class HealthTest {
     }
 
     private List<String> rows(String query) {
-        List<TraceLocation> locations = List.of(TraceLocation.parse(directory.toString()));
+        return rows(directory, query);
+    }
+
+    private List<String> rows(Path source, String query) {
+        List<TraceLocation> locations = List.of(TraceLocation.parse(source.toString()));
         try (TraceDatabase database =
                 TraceDatabase.open(locations, opener(), TraceDatabase.DEFAULT_MEMORY_LIMIT_BYTES, Selection.ALL)) {
             StringWriter out = new StringWriter();

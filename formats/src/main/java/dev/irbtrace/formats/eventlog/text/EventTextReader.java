@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
 /** Reads Windows' events from any text. It splits the lines itself, because exported XML is one line of any length. */
@@ -33,6 +34,21 @@ public final class EventTextReader extends EventLogReader {
     private static final int MAX_QUOTES = 1 << 10;
     private static final List<String> KEYWORDS =
             List.of("Device", "device", "isk", "ISK", "Event", "Provider", "Microsoft-Windows-", "Service Control");
+
+    /** An event about storage nearly always has one of these, and another system's log hardly ever. */
+    private static final List<String> RARE_KEYWORDS = List.of(
+            "\\Device",
+            "Harddisk",
+            "RaidPort",
+            "PDO",
+            "IO operation",
+            "surprise removed",
+            "Ntfs",
+            "Microsoft-Windows-",
+            "ProviderName",
+            "Event ID",
+            "EventID");
+
     private static final Pattern WINDOWS_SOURCE =
             Pattern.compile("Microsoft-Windows-.*|Service Control Manager|EventLog|Kernel-\\w+|DistributedCOM");
 
@@ -57,7 +73,17 @@ public final class EventTextReader extends EventLogReader {
         lines = new PastedLines(parser::accept);
     }
 
+    /** Whether a piece of another kind of log has a storage event. To parse every such piece would take long. */
+    public static boolean hasStorageEvent(Sample sample) {
+        return RARE_KEYWORDS.stream().anyMatch(sample.text()::contains)
+                && hasEvent(sample, EventTextReader::isAboutStorage);
+    }
+
     private static boolean describes(Sample sample) {
+        return hasEvent(sample, event -> isAboutStorage(event) || isFromWindows(event));
+    }
+
+    private static boolean hasEvent(Sample sample, Predicate<WindowsEvent> test) {
         ByteBuffer content = sample.bytes();
         byte[] bytes = new byte[content.remaining()];
         content.get(bytes);
@@ -67,7 +93,7 @@ public final class EventTextReader extends EventLogReader {
         }
         AtomicBoolean found = new AtomicBoolean();
         EventTextParser parser = new EventTextParser(new EventDates(Optional::empty), event -> {
-            found.set(found.get() || isFromWindows(event));
+            found.set(found.get() || test.test(event));
         });
         PastedLines lines = new PastedLines(parser::accept);
         text.lines().takeWhile(line -> !found.get()).forEach(lines::accept);
@@ -75,11 +101,12 @@ public final class EventTextReader extends EventLogReader {
         return found.get();
     }
 
-    private static boolean isFromWindows(WindowsEvent event) {
+    private static boolean isAboutStorage(WindowsEvent event) {
         StorageEvent storage = StorageEvent.of(event);
-        if (storage != null && (storage.isUnderstood() || !storage.device().isEmpty())) {
-            return true;
-        }
+        return storage != null && (storage.isUnderstood() || !storage.device().isEmpty());
+    }
+
+    private static boolean isFromWindows(WindowsEvent event) {
         boolean isWhole = !event.source.isEmpty() && event.id != UNKNOWN;
         return isWhole
                 && (event.recordId != UNKNOWN
