@@ -192,6 +192,8 @@ final class CoreTables {
                 .append(window.fromNanos())
                 .append(window.untilNanos())
                 .append(trace.unmarkedLossNanos(window.untilNanos()))
+                .append((long) trace.damage().size())
+                .append(trace.damage().isEmpty() ? null : trace.damage().get(0).toString())
                 .endRow();
     }
 

@@ -1,19 +1,23 @@
 package dev.irbtrace.analytics.segment;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /**
  * All the stored segments of one trace, and the gaps between them.
  *
  * @param segments in order
  * @param gaps the ranges of events that no segment holds
+ * @param damage the files whose rows are left out
  */
-public record StoredTrace(String traceId, List<Segment> segments, List<Gap> gaps) {
+public record StoredTrace(String traceId, List<Segment> segments, List<Gap> gaps, List<SegmentDamage> damage) {
     /** Missing events, of which none is later than {@code untilNanos}. That is the largest long if it is unknown. */
     public record Gap(long firstSequence, long eventCount, long untilNanos) {
         public static Gap before(Segment next, long firstSequence, long eventCount) {
@@ -49,11 +53,12 @@ public record StoredTrace(String traceId, List<Segment> segments, List<Gap> gaps
     }
 
     public StoredTrace with(UnaryOperator<Segment> change) {
-        return new StoredTrace(traceId, segments.stream().map(change).toList(), gaps);
+        return new StoredTrace(traceId, segments.stream().map(change).toList(), gaps, damage);
     }
 
     /** Leaves out damaged files, and the submissions that would look hung for lack of the completions among them. */
-    public StoredTrace without(Set<Path> damaged) {
+    public StoredTrace without(List<SegmentDamage> found) {
+        Set<Path> damaged = found.stream().map(SegmentDamage::file).collect(toSet());
         Set<Path> lost = new HashSet<>(damaged);
         for (int i = 0; i < segments.size(); i++) {
             if (segments.get(i).files(SegmentFileKind.COMPLETIONS).stream().anyMatch(damaged::contains)) {
@@ -61,7 +66,11 @@ public record StoredTrace(String traceId, List<Segment> segments, List<Gap> gaps
                         .forEach(segment -> lost.addAll(segment.files(SegmentFileKind.SUBMISSIONS)));
             }
         }
-        return with(segment -> segment.without(lost));
+        return new StoredTrace(
+                traceId,
+                segments.stream().map(segment -> segment.without(lost)).toList(),
+                gaps,
+                Stream.concat(damage.stream(), found.stream()).distinct().toList());
     }
 
     /**

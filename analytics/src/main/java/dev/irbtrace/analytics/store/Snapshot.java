@@ -12,7 +12,6 @@ import dev.irbtrace.text.LimitedWarnings;
 import dev.irbtrace.text.Units;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -61,6 +60,7 @@ public final class Snapshot implements AutoCloseable {
         for (Path directory : directories) {
             List<Segment> segments = new ArrayList<>();
             List<StoredTrace.Gap> gaps = new ArrayList<>();
+            List<SegmentDamage> damage = new ArrayList<>();
             long expected = 0;
             for (EventRange range : Store.ranges(directory)) {
                 Segment segment;
@@ -69,6 +69,7 @@ public final class Snapshot implements AutoCloseable {
                     segment = store.segment(directory, range);
                 } catch (DamagedManifestException damaged) {
                     damagedManifests.add(damaged.damage());
+                    damage.add(damaged.damage());
                     isDamaged = true;
                     Path path = directory.resolve(range.directoryName());
                     segment = new Segment(Segment.traceIdOf(directory), path, SegmentMetadata.NONE, List.of());
@@ -83,7 +84,7 @@ public final class Snapshot implements AutoCloseable {
                 expected = range.next();
             }
             if (!segments.isEmpty() && (traceId != null || !isWhollyPruned(segments.get(0)))) {
-                traces.add(new StoredTrace(segments.get(0).traceId(), segments, gaps));
+                traces.add(new StoredTrace(segments.get(0).traceId(), segments, gaps, damage));
             }
         }
         return traces;
@@ -95,14 +96,13 @@ public final class Snapshot implements AutoCloseable {
      */
     public List<StoredTrace> withoutDamage(List<StoredTrace> traces, Consumer<String> warnings) {
         Consumer<String> limited = new LimitedWarnings(warnings);
-        Set<Path> lost = new HashSet<>();
-        for (SegmentDamage damage : findDamage(traces)) {
-            limited.accept(damage + ", so its rows are left out. " + SegmentDamage.REMEDY + ".");
-            lost.add(damage.file());
-        }
-        return lost.isEmpty()
+        List<SegmentDamage> found = findDamage(traces);
+        found.forEach(damage -> limited.accept(damage + ", so its rows are left out. " + SegmentDamage.REMEDY + "."));
+        return found.isEmpty()
                 ? traces
-                : traces.stream().map(trace -> trace.without(lost)).toList();
+                : traces.stream()
+                        .map(trace -> trace.without(ofTrace(trace, found)))
+                        .toList();
     }
 
     /** The damaged manifests that {@link #traces} came upon, and the damaged files of these traces' segments. */
@@ -118,6 +118,13 @@ public final class Snapshot implements AutoCloseable {
         if (lock != null) {
             lock.close();
         }
+    }
+
+    private List<SegmentDamage> ofTrace(StoredTrace trace, List<SegmentDamage> found) {
+        Path directory = store.traceDirectory(trace.traceId());
+        return found.stream()
+                .filter(damage -> damage.file().startsWith(directory))
+                .toList();
     }
 
     private static boolean isWhollyPruned(Segment first) {

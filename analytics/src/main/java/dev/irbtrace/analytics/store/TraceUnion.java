@@ -3,9 +3,11 @@ package dev.irbtrace.analytics.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.irbtrace.analytics.segment.Segment;
+import dev.irbtrace.analytics.segment.SegmentDamage;
 import dev.irbtrace.analytics.segment.SegmentMetadata;
 import dev.irbtrace.analytics.segment.StoredTrace;
 import dev.irbtrace.text.Units;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -54,7 +56,11 @@ public final class TraceUnion {
             }
             expected = range.next();
         }
-        return new StoredTrace(one.traceId(), List.copyOf(taken.values()), gaps);
+        List<SegmentDamage> damagedManifests = Stream.of(one, other)
+                .flatMap(copy -> copy.damage().stream())
+                .filter(damage -> !isCovered(taken, requireNonNull(damage.file().getParent())))
+                .toList();
+        return new StoredTrace(one.traceId(), List.copyOf(taken.values()), gaps, damagedManifests);
     }
 
     /** False for the placeholder of a segment whose manifest is damaged. */
@@ -64,6 +70,11 @@ public final class TraceUnion {
 
     static EventRange rangeOf(Segment segment) {
         return requireNonNull(EventRange.ofDirectory(segment.directory()));
+    }
+
+    private static boolean isCovered(NavigableMap<EventRange, Segment> taken, Path segmentDirectory) {
+        EventRange range = requireNonNull(EventRange.ofDirectory(segmentDirectory));
+        return eventsIn(taken, range) == range.next() - range.first();
     }
 
     private static long eventsIn(NavigableMap<EventRange, Segment> taken, EventRange range) {

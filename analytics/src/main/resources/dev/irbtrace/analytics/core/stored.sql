@@ -5,7 +5,8 @@ CREATE SCHEMA stored;
 CREATE TABLE stored.traces (
     trace_id VARCHAR, host VARCHAR, start_epoch_ns BIGINT, source VARCHAR, events_lost BIGINT, complete BOOLEAN,
     duration_ns BIGINT, coverage VARCHAR, payload VARCHAR, replay_of VARCHAR, lines_skipped BIGINT,
-    attributes MAP(VARCHAR, VARCHAR), begin_ns BIGINT, from_ns BIGINT, until_ns BIGINT, unmarked_loss_ns BIGINT);
+    attributes MAP(VARCHAR, VARCHAR), begin_ns BIGINT, from_ns BIGINT, until_ns BIGINT, unmarked_loss_ns BIGINT,
+    damaged_files BIGINT, first_damage VARCHAR);
 
 CREATE TABLE stored.devices (
     trace_id VARCHAR, device_id BIGINT, device VARCHAR, kind VARCHAR, sector_count BIGINT, sector_bytes BIGINT,

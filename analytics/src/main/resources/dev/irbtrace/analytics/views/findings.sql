@@ -332,9 +332,11 @@ CREATE VIEW trace_gaps AS
 SELECT trace_id,                                                       -- the trace
        concat_ws('; ',
            CASE WHEN events_lost > 0 THEN counted(events_lost, 'event') || ' lost'
-                WHEN NOT complete THEN 'it has a gap, was cut off or is still being recorded' END,
+                WHEN NOT complete AND damaged_files = 0 THEN 'it has a gap, was cut off or is still being recorded' END,
+           CASE WHEN damaged_files > 0 THEN counted(damaged_files, 'damaged file') || ' of the store left out ('
+               || CASE WHEN damaged_files > 1 THEN 'such as ' ELSE '' END || first_damage || ')' END,
            CASE WHEN lines_skipped > 0 THEN counted(lines_skipped, 'input line') || ' skipped' END) AS gap -- in words
-FROM traces
+FROM stored.traces
 WHERE gap <> ''
 ORDER BY trace_id;
 

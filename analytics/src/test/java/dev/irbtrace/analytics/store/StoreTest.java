@@ -9,6 +9,7 @@ import dev.irbtrace.analytics.db.DuckDb;
 import dev.irbtrace.analytics.segment.Segment;
 import dev.irbtrace.analytics.segment.SegmentFileKind;
 import dev.irbtrace.analytics.views.Loaded;
+import dev.irbtrace.analytics.views.Queries;
 import dev.irbtrace.io.Directories;
 import dev.irbtrace.schema.Addressing;
 import dev.irbtrace.schema.Commands;
@@ -208,6 +209,29 @@ class StoreTest {
                 .containsExactly("false,null,é\"");
         assertThat(warnings).singleElement().asString().startsWith(file + ": is damaged: its checksum is wrong");
         assertThat(rows(store, "SELECT count(*) FROM stored.troubled")).isEqualTo(troubled);
+    }
+
+    @Test
+    void whatATraceLacksNamesItsDamagedFiles() throws IOException {
+        Store store = storeOfSeveralSegments();
+        Path file = firstFile(store, SegmentFileKind.SINGLES);
+        flipABit(file);
+        assertThat(gaps(store))
+                .containsExactly("trace t is incomplete: 1 damaged file of the store left out (" + file
+                        + ": is damaged: its checksum is wrong)");
+
+        Path manifest = segments(store, "t").get(1).resolve(Manifest.FILE_NAME);
+        flipABit(manifest);
+        assertThat(gaps(store))
+                .singleElement()
+                .asString()
+                .contains("events lost; 2 damaged files of the store left out (such as " + manifest);
+    }
+
+    private List<String> gaps(Store store) {
+        try (TraceDatabase database = Loaded.emptyDatabase().load(store, null, warnings::add)) {
+            return new Queries(database.connection()).gaps();
+        }
     }
 
     @Test
