@@ -116,6 +116,32 @@ class CaptureCommandTest {
     }
 
     @Test
+    void noPermissionIsOfferedForADiskThatItsFileMakesReadOnly() throws IOException {
+        Path device = file("locked.yaml", "{extends: ssd, read_only: true}");
+        Path rawWrite = file("write.yaml", "steps: [{ata: WRITE DMA EXT, lba: 0, sectors: 1}]");
+        Path writes = directory.resolve("writes.avro");
+        List<Object> capture = List.of("capture", "--device", device, "--force", "--to", directory.resolve("t.avro"));
+        Cli.run("capture", "--device", "null", "--workload", "random", "--clock", "virtual", "--to", writes)
+                .succeeded();
+
+        assertThat(List.of(
+                        errorsOf(capture, "--workload", "random"),
+                        errorsOf(List.of("replay", writes), "--device", device)))
+                .allSatisfy(err -> assertThat(err).contains("Remove read_only").doesNotContain("--allow-writes"));
+        assertThat(errorsOf(capture, "--workload", rawWrite))
+                .contains("1 failed attempt")
+                .doesNotContain("--allow-writes");
+        assertThat(errorsOf(capture, "--nbd", "0", "--duration", "1ms"))
+                .contains("read-only")
+                .doesNotContain("--allow-writes");
+    }
+
+    private static String errorsOf(List<Object> command, Object... options) {
+        return Cli.run(Stream.concat(command.stream(), Stream.of(options)).toArray())
+                .err();
+    }
+
+    @Test
     void theDeviceIsClosedWhenTheTraceCannotBeOpened() throws IOException {
         File[] descriptors = new File("/proc/self/fd").listFiles();
         assumeTrue(descriptors != null, "needs /proc");

@@ -1,6 +1,10 @@
 package dev.irbtrace.capture.metrics;
 
+import dev.irbtrace.capture.device.GuardWarning;
+import dev.irbtrace.miniport.storage.Errno;
 import dev.irbtrace.schema.Completion;
+import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.DeviceKind;
 import dev.irbtrace.schema.ErrorClass;
 import dev.irbtrace.schema.ForwardingListener;
 import dev.irbtrace.schema.IrbStatus;
@@ -115,6 +119,7 @@ public final class CaptureCounters {
     private final class CountingSink extends ForwardingListener implements TraceSink {
         private final TraceSink sink;
         private final AttemptPairer<Long> submitNanos = new AttemptPairer<>(abandoned -> {});
+        private boolean mayLackWritePermission;
 
         CountingSink(TraceSink sink) {
             super(sink);
@@ -125,6 +130,13 @@ public final class CaptureCounters {
         public void onStart(TraceStart start) {
             traceId = start.traceId();
             super.onStart(start);
+        }
+
+        @Override
+        public void onDevice(DeviceDescription device) {
+            // A real CD drive is always read-only, and still needs the permission for MODE SELECT.
+            mayLackWritePermission |= GuardWarning.needsPermission(device) || device.kind() == DeviceKind.CDROM;
+            super.onDevice(device);
         }
 
         @Override
@@ -144,7 +156,8 @@ public final class CaptureCounters {
             if (completion.errorClass != null) {
                 errorsByClass.merge(completion.errorClass, 1L, Long::sum);
             }
-            if (completion.irbStatus == IrbStatus.INVALID_REQUEST) {
+            if (completion.irbStatus == IrbStatus.INVALID_REQUEST
+                    && (completion.errno != Errno.EROFS || mayLackWritePermission)) {
                 refusalsByErrno.merge(completion.errno, 1L, Long::sum);
             }
             LongConsumer observer = latencies;

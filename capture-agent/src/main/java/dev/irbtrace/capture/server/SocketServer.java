@@ -5,7 +5,6 @@ import dev.irbtrace.miniport.Port;
 import dev.irbtrace.miniport.Timer;
 import dev.irbtrace.miniport.internal.TimeLimit;
 import dev.irbtrace.schema.DeviceDescription;
-import dev.irbtrace.schema.DeviceKind;
 import dev.irbtrace.text.Units;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -63,11 +62,6 @@ public final class SocketServer {
                         + (device.has(DeviceDescription.READ_ONLY) ? ", read-only" : "") + ") at "
                         + protocol.uri(listener, device))
                 .toList();
-    }
-
-    public boolean hasReadOnlyDisk() {
-        return port.devices().stream()
-                .anyMatch(device -> device.has(DeviceDescription.READ_ONLY) && device.kind() == DeviceKind.DISK);
     }
 
     /** Serves until {@code stopped} holds, then gives the requests in flight a few seconds to be answered. */

@@ -2,6 +2,7 @@ package dev.irbtrace.capture.workload;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.irbtrace.capture.device.GuardWarning;
 import dev.irbtrace.miniport.ActiveIrb;
 import dev.irbtrace.miniport.EventLoop;
 import dev.irbtrace.miniport.Port;
@@ -72,7 +73,7 @@ final class WorkloadRun {
         if (device.has(DeviceDescription.READ_ONLY) && device.kind() == DeviceKind.DISK) {
             throw step.error(
                     "this step writes, and " + device.name() + " is read-only",
-                    "Use " + Setting.ALLOW_WRITES + " to overwrite its content, or use a workload that only reads");
+                    GuardWarning.remedyForWrites(device) + ", or use a workload that only reads");
         }
     }
 

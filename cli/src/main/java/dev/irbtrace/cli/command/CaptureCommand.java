@@ -265,7 +265,7 @@ public final class CaptureCommand extends Subcommand {
                 Port port = openPort(Devices.open(target, deviceOptions.settings()), clock, onFailure)) {
             SocketServer server = new SocketServer(listener, clock, port, protocol.apply(port), console()::warn);
             server.describeExports().forEach(export -> console().note("Serving " + export));
-            if (server.hasReadOnlyDisk() && !deviceOptions.settings().allowWrites()) {
+            if (port.devices().stream().anyMatch(GuardWarning::needsPermission)) {
                 console().note("To let clients write, pass --allow-writes.");
             }
             runSource(() -> server.serveUntil(stop::isRequested));

@@ -1,5 +1,6 @@
 package dev.irbtrace.replay.plan;
 
+import dev.irbtrace.capture.device.GuardWarning;
 import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.DeviceKind;
 import dev.irbtrace.schema.IrbtraceException;
@@ -38,7 +39,7 @@ public final class TargetPairing {
             if (usage.isWritten && target.has(DeviceDescription.READ_ONLY) && target.kind() == DeviceKind.DISK) {
                 throw new IrbtraceException(
                         "the trace writes to " + usage.device.name() + ", and " + target.name() + " is read-only",
-                        "Use " + Setting.ALLOW_WRITES + " to overwrite its content, or " + Setting.OP.with("read")
+                        GuardWarning.remedyForWrites(target) + ", or " + Setting.OP.with("read")
                                 + " to replay the reads alone");
             }
             maps.add(new AddressMap(usage.device, usage.endLba, target, options.fit));

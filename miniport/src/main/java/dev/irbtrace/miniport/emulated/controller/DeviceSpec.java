@@ -17,8 +17,10 @@ import dev.irbtrace.miniport.yaml.Section;
 import dev.irbtrace.miniport.yaml.Value;
 import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.DeviceKind;
+import dev.irbtrace.schema.codec.TraceFormat;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -137,13 +139,17 @@ record DeviceSpec(
             maxTransferBytes = Math.min(maxTransferBytes, 256 * sized.logicalSectorBytes());
         }
         int queueDepth = (int) device.number("queue_depth", 1, 255, 32);
+        Map<String, String> attributes = new HashMap<>(Map.of(
+                "model", text(device, "model", disk ? "irbtrace disk" : "irbtrace CD-ROM", kind == written),
+                "serial", text(device, "serial", "", true),
+                "firmware", text(device, "firmware", "1.0", true)));
+        if (disk && (features & READ_ONLY) != 0) {
+            attributes.put(TraceFormat.READ_ONLY_KEY, "true");
+        }
         return sized.withFeatures(features)
                 .withQueueDepth(lba48 || device.isSetByUser("queue_depth") ? queueDepth : 1)
                 .withMaxTransferBytes(maxTransferBytes)
-                .withAttributes(Map.of(
-                        "model", text(device, "model", disk ? "irbtrace disk" : "irbtrace CD-ROM", kind == written),
-                        "serial", text(device, "serial", "", true),
-                        "firmware", text(device, "firmware", "1.0", true)));
+                .withAttributes(attributes);
     }
 
     private static DeviceDescription withSize(
