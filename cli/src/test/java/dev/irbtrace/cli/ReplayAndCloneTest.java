@@ -141,17 +141,18 @@ class ReplayAndCloneTest {
         Cli.run("device", clone).succeeded();
     }
 
-    @Test
-    void aCloneOfABootQueuesAndHasItsLatencies() {
-        Path boot = Environment.shared("traces/public/wpa-boot-part1.csv.gz");
-        Path clone = cloneOf(boot);
-        assertThat(clone).content().contains("model: queued");
-        Path replayed = replay(boot, clone);
-        for (String requests : List.of("requests", "requests WHERE op = 'read'")) {
+    @ParameterizedTest
+    @CsvSource({"wpa-boot-part1.csv.gz, read", "wpa-boot-part2.csv.gz, read", "blktrace-zfs/keks.blkparse.txt, write"})
+    void aCloneOfARealDiskQueuesAndHasItsLatencies(String name, String op) {
+        Path trace = Environment.shared("traces/public/" + name);
+        Path clone = cloneOf(trace);
+        assertThat(clone).content().contains("model: queued", "medium: flash");
+        Path replayed = replay(trace, clone);
+        for (String requests : List.of("requests", "requests WHERE op = '" + op + "'")) {
             for (double quantile : new double[] {0.5, 0.99}) {
                 String query = "SELECT quantile_disc(latency_ns, " + quantile + ") FROM " + requests;
                 assertThat(Double.parseDouble(Cli.sql(replayed, query).get(0))
-                                / Double.parseDouble(Cli.sql(boot, query).get(0)))
+                                / Double.parseDouble(Cli.sql(trace, query).get(0)))
                         .as(query)
                         .isBetween(0.85, 1.15);
             }

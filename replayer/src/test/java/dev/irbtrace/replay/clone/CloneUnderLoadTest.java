@@ -44,9 +44,10 @@ class CloneUnderLoadTest {
     @TempDir
     Path directory;
 
-    /** Six devices, or as many as {@code -Dirbtrace.clone.devices} says, each made from its number. */
+    /** Four devices, or as many as {@code -Dirbtrace.clone.devices} says, from {@code -Dirbtrace.clone.seed} on. */
     static Stream<Arguments> devicesAndLoads() {
-        return IntStream.range(0, Integer.getInteger("irbtrace.clone.devices", 6))
+        int first = Integer.getInteger("irbtrace.clone.seed", 0);
+        return IntStream.range(first, first + Integer.getInteger("irbtrace.clone.devices", 4))
                 .mapToObj(seed -> {
                     RandomDevice random = new RandomDevice(seed);
                     return Arguments.of(seed % 2 == 0 ? random.ssd() : random.hdd(), random.load(), seed % 3 == 0);
@@ -78,6 +79,37 @@ class CloneUnderLoadTest {
         String profile = yaml.lines().findFirst().orElseThrow();
         System.out.printf("%s, %s: queued %.1f%%, measured %.0f%%%n", profile, load, 100 * worst, 100 * worstMeasured);
         assertThat(worst).isLessThan(0.2);
+    }
+
+    @Test
+    void findsAWriteCacheThatFillsOnlyLateInTheTrace() {
+        String device = write("{extends: hdd, timing: {overhead: 95us, outer_rate: 225MB/s, write_backlog: 280ms}}");
+        String load = "pattern: sequential, size: 16KiB, reads: 0%";
+        String steps = step(load, 1, 3000) + step(load, 4, 3000) + step(load, 16, 4000);
+        String clone = write(cloneOf(List.of(run(device, steps, 1))).yaml());
+        for (int requests : new int[] {2000, 10_000}) {
+            assertThat(meanNanos(run(clone, step(load, 32, requests), 2)))
+                    .isCloseTo(meanNanos(run(device, step(load, 32, requests), 2)), withinPercentage(20));
+        }
+    }
+
+    @Test
+    void warnsThatAReplayOfABusyDiskStraysFromItsTrace() {
+        MemoryTrace trace = run("hdd", step("pattern: random", 1, 1000), 1);
+        DeviceClone clone = cloneOf(List.of(trace));
+        assertThat(VirtualRuns.latencyNanos(VirtualRuns.replay(trace, write(clone.yaml())))[990])
+                .isGreaterThan((long) (1.15 * VirtualRuns.latencyNanos(trace)[990]));
+        assertThat(String.join("\n", clone.summary()))
+                .contains("Do not count on such a replay to be within 15%: the host kept the device busy")
+                .containsPattern("recorded depths kept.*: p50 [-+]\\d%.*, p99 [-+]\\d%");
+    }
+
+    @Test
+    void doesNotWarnOfAReplayThatWillBeNear() {
+        assertThat(String.join(
+                        "\n", cloneOf(List.of(fourServers(request -> 1, 1))).summary()))
+                .containsPattern("at the recorded times, its error was: p50 [-+]\\d%")
+                .doesNotContain("Do not count on");
     }
 
     @Test

@@ -50,15 +50,12 @@ final class RandomDevice {
 
     /** The keys of a workload's step. */
     String load() {
-        return oneOf(List.of(
-                "pattern: random, size: 4KiB",
-                "pattern: random, size: 4KiB, reads: 70%",
-                "pattern: random, size: 4KiB, reads: 30%, fua: true",
-                "pattern: random, size: 8KiB, reads: 0%",
-                "pattern: random, size: 16KiB, reads: 50%",
-                "pattern: random, size: 64KiB",
-                "pattern: random, size: 128KiB, reads: 70%",
-                "pattern: hot, size: 8KiB, reads: 65%, flush_every: 50"));
+        return "pattern: %s, size: %dKiB, reads: %d%%%s"
+                .formatted(
+                        oneOf(List.of("random", "random", "random", "hot")),
+                        oneOf(List.of(4, 4, 4, 8, 16, 32, 64, 128, 256)),
+                        oneOf(List.of(0, 0, 30, 50, 70, 90, 100, 100)),
+                        oneOf(List.of("", "", "", "", ", fua: true", ", flush_every: 50")));
     }
 
     /** Even on a logarithmic scale. */

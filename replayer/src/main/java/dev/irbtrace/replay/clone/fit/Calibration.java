@@ -4,7 +4,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 
 /**
  * Gives the commands' own times the spread that the queues do not explain, such as the tail of a real device. Each
@@ -12,9 +11,6 @@ import java.util.stream.LongStream;
  */
 final class Calibration {
     private static final int ROUNDS = 4;
-
-    /** The body of a row's distribution moves apart from its tail, so that a step in one is judged by itself. */
-    private static final double TAIL_SHARE = 0.96;
 
     /** A percentile that is off by less is left alone. */
     private static final double BODY_TOLERANCE = 0.03, TAIL_TOLERANCE = 0.05;
@@ -31,19 +27,9 @@ final class Calibration {
         this.simulatedNanos = trial.simulate(best.timing());
     }
 
-    /** The candidate with a row for each operation and size of the sample, none of which has a spread yet. */
-    static Candidate flatRows(RequestSample sample, Candidate start) {
-        return start.withRows(Latencies.of(sample).groups().stream()
-                .map(group -> new Candidate.Row(
-                        group,
-                        group.percentiles(),
-                        new double[group.percentiles().size()]))
-                .toList());
-    }
-
     /** @param start has the rows of the trial's sample */
     static Candidate of(Trial trial, Candidate start) {
-        Calibration calibration = new Calibration(trial, start);
+        Calibration calibration = new Calibration(trial, start.withPercentiles());
         record Part(int row, boolean isTail) {}
         List<Part> moving = new ArrayList<>();
         for (int row = 0; row < start.rows().size(); row++) {
@@ -52,7 +38,6 @@ final class Calibration {
         for (int round = 0; round < ROUNDS && !moving.isEmpty(); round++) {
             moving.removeIf(part -> !calibration.improveRow(part.row, part.isTail));
         }
-        calibration.scaleTails();
         return calibration.best;
     }
 
@@ -64,7 +49,7 @@ final class Calibration {
         for (double stepShare : new double[] {1, 0.3}) {
             double[] offsets = row.offsetNanos().clone();
             for (int i = 0; i < offsets.length; i++) {
-                offsets[i] += isInTail(row, i) == inTail ? stepShare * shortfalls[i] : 0;
+                offsets[i] += row.isInTail(i) == inTail ? stepShare * shortfalls[i] : 0;
             }
             putInOrder(offsets, row, quantiles(row, members, recordedNanos));
             if (Arrays.equals(offsets, row.offsetNanos())) {
@@ -79,51 +64,6 @@ final class Calibration {
             }
         }
         return false;
-    }
-
-    /** Small errors of the rows add up where a tail is steep, so all tails are scaled to meet the p99 of the whole. */
-    private void scaleTails() {
-        long[] wanted = RequestSample.sorted(recordedNanos, trial.sample.scored);
-        long stallNanos = 4 * RequestSample.quantile(wanted, 0.99);
-        Candidate unscaled = best;
-        double error = errorAtP99(best, wanted);
-        double leastError = Math.abs(error);
-        double logFactor = 0;
-        for (double step = 1; step > 0.01 && leastError > BODY_TOLERANCE / 2; step /= 2) {
-            logFactor -= Math.signum(error) * step;
-            double factor = Math.exp(logFactor);
-            Candidate next = unscaled.withRows(unscaled.rows().stream()
-                    .map(row -> withTailScaled(row, factor, stallNanos))
-                    .toList());
-            error = errorAtP99(next, wanted);
-            if (Math.abs(error) < 0.8 * leastError) {
-                best = next;
-                leastError = Math.abs(error);
-            }
-        }
-    }
-
-    /** The mean of several runs, since a tail differs from one to the next. */
-    private double errorAtP99(Candidate candidate, long[] wanted) {
-        return LongStream.rangeClosed(1, 4)
-                .mapToObj(seed -> RequestSample.sorted(trial.simulate(candidate.timing(), seed), trial.sample.scored))
-                .mapToDouble(found -> Math.log(RequestSample.ratioAt(0.99, found, wanted)))
-                .average()
-                .orElseThrow();
-    }
-
-    /** Scales what the tail has above the body. Stalls decide the mean and not the p99, so none is made or shortened. */
-    private static Candidate.Row withTailScaled(Candidate.Row row, double factor, long stallNanos) {
-        double[] offsets = row.offsetNanos().clone();
-        double bodyNanos = offsets[0];
-        for (int i = 0; i < offsets.length; i++) {
-            if (!isInTail(row, i)) {
-                bodyNanos = offsets[i];
-            } else if (offsets[i] < stallNanos) {
-                offsets[i] = Math.min((double) stallNanos, bodyNanos + (offsets[i] - bodyNanos) * factor);
-            }
-        }
-        return new Candidate.Row(row.group(), row.percentiles(), offsets);
     }
 
     /** Makes the offsets rise, working outwards from the median, and keeps each time between zero and the whole. */
@@ -163,11 +103,7 @@ final class Calibration {
 
     /** By how much the ratio is further from one than the percentile's tolerance. */
     private static double excess(Candidate.Row row, int percentile, double ratio) {
-        return Math.max(0, Math.abs(Math.log(ratio)) - (isInTail(row, percentile) ? TAIL_TOLERANCE : BODY_TOLERANCE));
-    }
-
-    private static boolean isInTail(Candidate.Row row, int percentile) {
-        return Latencies.shareOf(row.percentiles().get(percentile)) > TAIL_SHARE;
+        return Math.max(0, Math.abs(Math.log(ratio)) - (row.isInTail(percentile) ? TAIL_TOLERANCE : BODY_TOLERANCE));
     }
 
     private static double[] quantiles(Candidate.Row row, int[] members, long[] latencyNanos) {

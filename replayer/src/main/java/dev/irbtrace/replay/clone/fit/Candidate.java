@@ -1,7 +1,6 @@
 package dev.irbtrace.replay.clone.fit;
 
 import dev.irbtrace.miniport.yaml.YamlMapping;
-import dev.irbtrace.schema.Op;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -10,13 +9,26 @@ import org.snakeyaml.engine.v2.common.FlowStyle;
 /**
  * A {@code queued} timing model on its way to being fitted.
  *
- * @param parameters the keys of the medium, and for each operation its own time, under the operation's label
+ * @param parameters the keys of the medium, then {@link #OWN_SPREAD}, and for each operation its own time, under the
+ *     operation's label
  * @param rows how the commands' own times spread around that of their operation
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared or hashed.
 record Candidate(String medium, boolean flushOverlaps, List<Parameter> parameters, double[] values, List<Row> rows) {
+    /** How far the logarithm of a command's own time strays either way, in the rows that have no percentiles yet. */
+    static final String OWN_SPREAD = "own_spread";
+
     /** @param offsetNanos what each of the percentiles adds to the operation's own time */
-    record Row(Latencies.Group group, List<String> percentiles, double[] offsetNanos) {}
+    record Row(Latencies.Group group, List<String> percentiles, double[] offsetNanos) {
+        Row(Latencies.Group group) {
+            this(group, List.of(), new double[0]);
+        }
+
+        /** The body of a distribution is fitted apart from its tail, so that a step in one is judged by itself. */
+        boolean isInTail(int percentile) {
+            return Latencies.shareOf(percentiles.get(percentile)) > 0.96;
+        }
+    }
 
     Candidate withValues(double[] values) {
         return new Candidate(medium, flushOverlaps, parameters, values, rows);
@@ -44,6 +56,18 @@ record Candidate(String medium, boolean flushOverlaps, List<Parameter> parameter
         return withValues(changed);
     }
 
+    /** The same times, with each row's spread written out at its percentiles, so that they can move one by one. */
+    Candidate withPercentiles() {
+        return withRows(rows.stream()
+                .map(row -> new Row(
+                        row.group,
+                        row.group.percentiles(),
+                        row.group.percentiles().stream()
+                                .mapToDouble(name -> spreadNanos(row, name))
+                                .toArray()))
+                .toList());
+    }
+
     double value(String key) {
         return values[indexOf(key)];
     }
@@ -52,9 +76,8 @@ record Candidate(String medium, boolean flushOverlaps, List<Parameter> parameter
     YamlMapping timing() {
         YamlMapping timing =
                 new YamlMapping(FlowStyle.BLOCK).put("model", "queued").put("medium", medium);
-        for (int i = 0; i < values.length - Op.values().length; i++) {
-            Parameter parameter = parameters.get(i);
-            timing.put(parameter.key(), parameter.format(Math.max(values[i], lowerBound(parameter.key()))));
+        for (int i = 0; i < indexOf(OWN_SPREAD); i++) {
+            timing.put(parameters.get(i).key(), format(i));
         }
         timing.put("flush_overlaps", flushOverlaps);
         timing.putList("latencies", rows.stream().map(this::item).toList());
@@ -63,11 +86,24 @@ record Candidate(String medium, boolean flushOverlaps, List<Parameter> parameter
         return timing;
     }
 
-    private double lowerBound(String key) {
-        return key.equals("full_seek") ? value("track_seek") : 0;
+    private Object format(int index) {
+        Parameter parameter = parameters.get(index);
+        return switch (parameter.key()) {
+            case "full_seek" -> parameter.format(Math.max(values[index], value("track_seek")));
+            case "inner_rate" -> parameters.get(indexOf("outer_rate")).format(values[index] * value("outer_rate"));
+            default -> parameter.format(values[index]);
+        };
+    }
+
+    private double spreadNanos(Row row, String percentile) {
+        return value(row.group.op().label()) * Math.expm1(value(OWN_SPREAD) * (2 * Latencies.shareOf(percentile) - 1));
     }
 
     private YamlMapping item(Row row) {
+        if (row.percentiles.isEmpty()) {
+            double[] offsets = {spreadNanos(row, "min"), spreadNanos(row, "max")};
+            return item(new Row(row.group, List.of("min", "max"), offsets));
+        }
         double ownNanos = value(row.group.op().label());
         List<Map.Entry<String, Long>> points = new ArrayList<>();
         double[] offsets = row.offsetNanos;

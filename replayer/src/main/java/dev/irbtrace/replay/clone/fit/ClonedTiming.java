@@ -1,5 +1,6 @@
 package dev.irbtrace.replay.clone.fit;
 
+import static dev.irbtrace.replay.clone.fit.Errors.percent;
 import static dev.irbtrace.replay.clone.fit.SampledRequest.log2;
 
 import dev.irbtrace.miniport.yaml.YamlMapping;
@@ -10,7 +11,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -40,14 +40,17 @@ public record ClonedTiming(@Nullable YamlMapping keys, String name, List<String>
 
     /** Fits a model that queues to three quarters of the sample, checks it on the rest, and refines it on all. */
     public static ClonedTiming fit(List<RequestSampler> samplers, DeviceDescription device, Latencies latencies) {
-        RequestSample sample = new RequestSample(
-                samplers.stream().flatMap(each -> each.windows().stream()).toList());
+        List<List<RequestSample.Window>> windowsByTrace =
+                samplers.stream().map(RequestSampler::windows).toList();
+        RequestSample sample =
+                new RequestSample(windowsByTrace.stream().flatMap(List::stream).toList());
         RequestSample fittedPart = sample.fittedPart();
         if (fittedPart.select(SampledRequest::transfers).length < MIN_FITTED_TRANSFERS
                 || sample.heldOutPart().scored.length == 0) {
             return withoutQueue(latencies, "its sample has too few reads and writes among the other commands");
         }
-        Candidate fitted = QueueFit.fit(fittedPart, device);
+        Candidate found = QueueFit.search(fittedPart, device);
+        Candidate fitted = QueueFit.refine(found, fittedPart, device);
         Trial check = new Trial(sample.heldOutPart(), device, Pacing.AS_RECORDED);
         long[] simulatedNanos = check.simulate(fitted.timing());
         long[] measuredNanos = check.simulate(Latencies.of(fittedPart).timing());
@@ -66,15 +69,18 @@ public record ClonedTiming(@Nullable YamlMapping keys, String name, List<String>
                     .map(entry -> percent(entry.getValue()) + " at " + entry.getKey())
                     .collect(Collectors.joining(", ", "The mean's error by depth was: ", ".")));
         }
-        if (Stream.concat(Stream.of(errors.mean, errors.p50), byDepth.values().stream())
+        if (Stream.concat(Stream.of(errors.mean(), errors.p50()), byDepth.values().stream())
                 .anyMatch(error -> Math.abs(error) > GOOD_ERROR)) {
             notes.add("That is over " + Math.round(100 * GOOD_ERROR) + "%, so take its latencies as rough.");
         }
-        notes.add(SeenLoad.gaps(sample, device, fitted.medium().equals("rotating")));
-        return new ClonedTiming(
-                QueueFit.refine(fitted, sample, device).timing(),
-                "a " + fitted.medium() + " medium that queues",
-                notes);
+        YamlMapping timing = QueueFit.refine(found, sample, device).timing();
+        List<RequestSample> traces = windowsByTrace.stream()
+                .map(RequestSample::new)
+                .filter(trace -> trace.scored.length > 0)
+                .toList();
+        notes.addAll(ReplayCheck.notes(traces, device, timing));
+        notes.add(SeenLoad.gaps(sample, device, found.medium().equals("rotating")));
+        return new ClonedTiming(timing, "a " + found.medium() + " medium that queues", notes);
     }
 
     private static Map<String, Double> meanErrorsByDepth(RequestSample sample, long[] simulatedNanos) {
@@ -94,40 +100,11 @@ public record ClonedTiming(@Nullable YamlMapping keys, String name, List<String>
                     .max()
                     .orElseThrow();
             if (members.length >= MIN_REQUESTS_AT_DEPTH) {
-                byDepth.put((low == high ? "" : low + "-") + high, Errors.of(sample, members, simulatedNanos).mean);
+                byDepth.put(
+                        (low == high ? "" : low + "-") + high,
+                        Errors.of(sample, members, simulatedNanos).mean());
             }
         }
         return byDepth;
-    }
-
-    private static String percent(double share) {
-        return String.format(Locale.ROOT, "%+d%%", Math.round(100 * share));
-    }
-
-    /** Simulated over recorded latency, less one. */
-    private record Errors(double mean, double p50, double p90, double p99) {
-        static Errors of(RequestSample sample, int[] members, long[] simulatedNanos) {
-            long[] recorded = RequestSample.sorted(sample.recordedNanos(), members);
-            long[] simulated = RequestSample.sorted(simulatedNanos, members);
-            double[] errors = Stream.of(0.5, 0.9, 0.99)
-                    .mapToDouble(share -> RequestSample.ratioAt(share, simulated, recorded) - 1)
-                    .toArray();
-            return new Errors(meanOf(simulated) / meanOf(recorded) - 1, errors[0], errors[1], errors[2]);
-        }
-
-        private static double meanOf(long[] nanos) {
-            return Arrays.stream(nanos).asDoubleStream().average().orElseThrow() + 1;
-        }
-
-        /** A stall can spoil the mean of a good model, and a mix of quick and slow requests its median. */
-        double least() {
-            return Math.min(Math.abs(mean), Math.abs(p50));
-        }
-
-        @Override
-        public String toString() {
-            return "mean " + percent(mean) + ", p50 " + percent(p50) + ", p90 " + percent(p90) + ", p99 "
-                    + percent(p99);
-        }
     }
 }

@@ -6,6 +6,7 @@ import static dev.irbtrace.replay.clone.fit.Parameter.rate;
 import dev.irbtrace.replay.clone.fit.Parameter.Unit;
 import dev.irbtrace.schema.Op;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
@@ -19,6 +20,12 @@ final class FirstGuesses {
 
     /** No head reaches a distant sector as fast as this. */
     private static final long CACHE_HIT_NANOS = 500_000;
+
+    private static final double MAX_HIT_SHARE = 0.85;
+    private static final int MIN_DISTANT_READS = 100;
+
+    private static final Predicate<SampledRequest> SEEKS = request -> request.distanceBytes() > 4 * MIB;
+    private static final Predicate<SampledRequest> DISTANT_READS = SEEKS.and(request -> request.op() == Op.READ);
 
     private final RequestSample sample;
     private final long deviceBytes;
@@ -43,7 +50,7 @@ final class FirstGuesses {
                     "flash",
                     0.3,
                     new Parameter("channels", Unit.COUNT, 8, 1, 256),
-                    new Parameter("page_size", Unit.BYTES, pageBytes, pageBytes, pageBytes),
+                    new Parameter("page_size", Unit.POWER_OF_TWO_BYTES, pageBytes, 4 * KIB, 256 * KIB),
                     duration("page_read", 0.5 * readNanos).fixedUnless(has(Op.READ)),
                     duration("page_program", (hasWrites ? 2 : 0.5) * readNanos).fixedUnless(hasWrites),
                     // A limit that the trace never came near is better too high than too low.
@@ -63,13 +70,17 @@ final class FirstGuesses {
         return guesses;
     }
 
+    /** A disk with a good enough cache can mimic any flash device on one trace, and would go wrong on the next. */
+    boolean couldRotate() {
+        return sample.select(DISTANT_READS).length < MIN_DISTANT_READS || hitShare() < MAX_HIT_SHARE;
+    }
+
     List<Candidate> rotating() {
-        Predicate<SampledRequest> seeks = request -> request.distanceBytes() > 4 * MIB;
         // Little's law gives the time that the device spent on each.
-        double accessNanos = quantile(seeks, request -> (double) request.latencyNanos() / request.depth(), 0.75);
+        double accessNanos = quantile(SEEKS, request -> (double) request.latencyNanos() / request.depth(), 0.75);
         accessNanos = Math.max(2e6, accessNanos);
-        double stroke = Math.sqrt(quantile(seeks, SampledRequest::distanceBytes, 0.5) / deviceBytes);
-        double hitShare = hitShare(seeks.and(request -> request.op() == Op.READ));
+        double stroke = Math.sqrt(quantile(SEEKS, SampledRequest::distanceBytes, 0.5) / deviceBytes);
+        double hitShare = Math.min(MAX_HIT_SHARE, hitShare());
         double mediumRate = Math.max(100e6, peakBytesPerSecond);
         Candidate guess = candidate(
                 "rotating",
@@ -78,7 +89,8 @@ final class FirstGuesses {
                 duration("track_seek", 0.1 * accessNanos),
                 duration("full_seek", 0.6 * accessNanos / Math.max(0.3, stroke)),
                 rate("outer_rate", 1.3 * mediumRate),
-                rate("inner_rate", 0.8 * mediumRate),
+                // A share of the outer rate, so that it is plausible even if the trace stays on the outer tracks.
+                new Parameter("inner_rate", Unit.SHARE, 0.55, 0.2, 1),
                 rate("link_rate", 4 * mediumRate),
                 new Parameter("look_ahead", Unit.BYTES, MIB / 2, 4 * KIB, 256 * MIB).fixedUnless(has(Op.READ)),
                 new Parameter("cache_hits", Unit.SHARE, hitShare, 0.001, 1).fixedUnless(hitShare > 0),
@@ -87,12 +99,57 @@ final class FirstGuesses {
         return List.of(
                 guess,
                 guess.scaled("rotation", 0.5).scaled("write_backlog", 0.15),
-                guess.scaled("track_seek", 3).scaled("write_backlog", 6).scaled("look_ahead", 6));
+                guess.scaled("track_seek", 3).scaled("write_backlog", 6).scaled("look_ahead", 6),
+                // The highest throughput was that of a large cache.
+                guess.scaled("outer_rate", 100e6 / mediumRate).scaled("write_backlog", 6));
+    }
+
+    /**
+     * Models that are too far from a fitted one for small steps to reach them. Most differ in one parameter. The others
+     * differ in several that make up for each other, and so lie along the same valley.
+     */
+    List<Candidate> leapsFrom(Candidate fitted) {
+        List<Candidate> leaps = new ArrayList<>();
+        for (double factor : new double[] {2, 0.5}) {
+            double far = factor * factor;
+            leaps.add(fitted.scaled("write_backlog", far));
+            leaps.add(fitted.scaled("write_backlog", far * far));
+            leaps.add(fitted.scaled("link_rate", far).scaled("write", factor).scaled("read", factor));
+            if (fitted.medium().equals("flash")) {
+                Candidate steady = fitted.scaled("collection_interval", 16).scaled("collection_pause", 0.1);
+                leaps.add(steady.scaled("write_backlog", far * factor).scaled("link_rate", 1 / factor));
+                leaps.add(fitted.scaled("channels", factor).scaled("page_program", factor));
+                leaps.add(fitted.scaled("channels", far).scaled("link_rate", 1 / factor));
+                leaps.add(fitted.scaled("channels", factor)
+                        .scaled("page_read", factor)
+                        .scaled("read", 1 / far));
+                leaps.add(fitted.scaled("page_size", factor).scaled("channels", 1 / factor));
+                leaps.add(fitted.scaled("page_size", factor).scaled("page_program", factor));
+                leaps.add(fitted.scaled("page_size", far));
+                leaps.add(fitted.scaled("collection_interval", far).scaled("collection_pause", far));
+            } else {
+                leaps.add(fitted.scaled("write_backlog", far * far).scaled("write_back_cost", factor));
+                leaps.add(fitted.scaled("write_back_cost", far));
+                leaps.add(fitted.scaled("rotation", factor).scaled("full_seek", 1 / factor));
+                leaps.add(fitted.scaled("look_ahead", far));
+                leaps.add(fitted.scaled("outer_rate", factor).scaled("write_backlog", 1 / far));
+            }
+        }
+        if (fitted.medium().equals("flash")) {
+            // The link is the bottleneck, and what seemed the commands' own time is spent on it.
+            Candidate narrowLink = fitted.scaled("link_rate", 1.2 * peakBytesPerSecond / fitted.value("link_rate"))
+                    .scaled("read", 0.25)
+                    .scaled("write", 0.25);
+            leaps.addAll(List.of(narrowLink, narrowLink.scaled("page_size", 2), narrowLink.scaled("channels", 2)));
+        }
+        leaps.removeIf(leap -> Arrays.equals(leap.values(), fitted.values()));
+        return leaps;
     }
 
     /** @param ownShare how much of a quick command's latency is taken to be its own, at most */
     private Candidate candidate(String medium, double ownShare, Parameter... ofMedium) {
         List<Parameter> parameters = new ArrayList<>(List.of(ofMedium));
+        parameters.add(new Parameter(Candidate.OWN_SPREAD, Unit.SHARE, 0.15, 0.01, 1));
         double quickestNanos = quantile(SampledRequest::transfers, SampledRequest::latencyNanos, 0.01);
         List<Candidate.Row> rows = new ArrayList<>();
         for (Op op : Op.values()) {
@@ -103,17 +160,17 @@ final class FirstGuesses {
         }
         for (Latencies.Group group : Latencies.of(sample).groups()) {
             if (group.isLargest()) {
-                rows.add(new Candidate.Row(group, List.of("p50"), new double[1]));
+                rows.add(new Candidate.Row(group));
             }
         }
         double[] values = parameters.stream().mapToDouble(Parameter::guess).toArray();
         return new Candidate(medium, false, parameters, values, rows);
     }
 
-    private double hitShare(Predicate<SampledRequest> distantRead) {
-        int hits = sample.select(distantRead.and(request -> request.latencyNanos() < CACHE_HIT_NANOS)).length;
-        double share = (double) hits / Math.max(1, sample.select(distantRead).length);
-        return share < 0.02 ? 0 : Math.min(0.9, share);
+    private double hitShare() {
+        int hits = sample.select(DISTANT_READS.and(request -> request.latencyNanos() < CACHE_HIT_NANOS)).length;
+        double share = (double) hits / Math.max(1, sample.select(DISTANT_READS).length);
+        return share < 0.02 ? 0 : share;
     }
 
     private boolean has(Op op) {

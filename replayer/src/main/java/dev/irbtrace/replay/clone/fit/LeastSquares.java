@@ -27,7 +27,7 @@ final class LeastSquares {
         this.parameters = parameters;
         this.residualsOf = residualsOf;
         this.free = IntStream.range(0, parameters.size())
-                .filter(index -> parameters.get(index).isFree())
+                .filter(index -> parameters.get(index).hasSlope())
                 .toArray();
     }
 

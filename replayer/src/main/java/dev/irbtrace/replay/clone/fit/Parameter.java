@@ -13,6 +13,8 @@ record Parameter(String key, Unit unit, double guess, double min, double max) {
     enum Unit {
         NANOS,
         BYTES,
+        /** Has no slope, so only a leap changes it. */
+        POWER_OF_TWO_BYTES,
         BYTES_PER_SECOND,
         COUNT,
         SHARE
@@ -34,8 +36,8 @@ record Parameter(String key, Unit unit, double guess, double min, double max) {
         return isFree ? this : new Parameter(key, unit, guess, guess, guess);
     }
 
-    boolean isFree() {
-        return min < max;
+    boolean hasSlope() {
+        return min < max && unit != Unit.POWER_OF_TWO_BYTES;
     }
 
     /** The nearest value that it can have. */
@@ -54,7 +56,8 @@ record Parameter(String key, Unit unit, double guess, double min, double max) {
     Object format(double value) {
         return switch (unit) {
             case NANOS -> value <= 1 ? 0 : Units.formatNanos(Math.round(value)).replace(" ", "");
-            case BYTES -> Units.formatBytes(Math.round(value)).replaceFirst("(\\.0+)? ", "");
+            case BYTES, POWER_OF_TWO_BYTES ->
+                Units.formatBytes(Math.round(value)).replaceFirst("(\\.0+)? ", "");
             case BYTES_PER_SECOND -> threeDigits(value / 1e6) + "MB/s";
             case COUNT -> Math.round(value);
             case SHARE -> threeDigits(Math.rint(value * 1000) / 10) + "%";

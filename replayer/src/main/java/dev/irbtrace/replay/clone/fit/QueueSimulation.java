@@ -3,6 +3,9 @@ package dev.irbtrace.replay.clone.fit;
 import dev.irbtrace.miniport.timing.Timing;
 import dev.irbtrace.miniport.timing.TimingModel;
 import dev.irbtrace.schema.DeviceDescription;
+import dev.irbtrace.schema.Op;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.SplittableRandom;
 
 /**
@@ -15,7 +18,9 @@ final class QueueSimulation {
         /** Once the depth is down to the recorded one. A model that is far off then still meets the recorded load. */
         BY_DEPTH,
         /** By depth where the host ran a closed loop, and at the recorded intervals elsewhere. */
-        AS_RECORDED
+        AS_RECORDED,
+        /** At the recorded intervals, but not before the requests that a replay would wait for have completed. */
+        REPLAYED
     }
 
     private final SampledRequest[] requests;
@@ -31,6 +36,10 @@ final class QueueSimulation {
     private int waitingCount;
     private int runningCount;
 
+    /** Those that are due but not yet submitted. Their latency has not begun. */
+    private final Queue<Integer> heldBack = new ArrayDeque<>();
+
+    private int heldFlushCount;
     private int headsHolder = -1;
     private boolean runsAlone;
     private long nowNanos;
@@ -52,27 +61,49 @@ final class QueueSimulation {
         long dueNanos = 0;
         for (int index = 0; index < sample.requests.length; index++) {
             SampledRequest request = sample.requests[index];
-            if (pacing == Pacing.BY_DEPTH || request.inClosedLoop()) {
+            if (pacing == Pacing.BY_DEPTH || (pacing == Pacing.AS_RECORDED && request.inClosedLoop())) {
                 simulation.drainBelow(request.depth());
                 dueNanos = simulation.nowNanos + request.thinkNanos();
             } else {
                 dueNanos += request.intervalNanos();
             }
-            simulation.submit(index, dueNanos);
+            simulation.submit(index, dueNanos, pacing == Pacing.REPLAYED);
         }
         simulation.drainBelow(1);
         return simulation.latencyNanos;
     }
 
-    private void submit(int index, long dueNanos) {
+    private void submit(int index, long dueNanos, boolean keepsOrder) {
         while (runningCount > 0 && completeNanos[runningCount - 1] <= dueNanos) {
             completeNext();
         }
         drainBelow(running.length);
         nowNanos = Math.max(nowNanos, dueNanos);
+        if (keepsOrder && (mustWait(index) || followsHeldBack(requests[index]))) {
+            heldBack.add(index);
+            heldFlushCount += requests[index].op() == Op.FLUSH ? 1 : 0;
+        } else {
+            enqueue(index);
+        }
+    }
+
+    private void enqueue(int index) {
         submitNanos[index] = nowNanos;
         waiting[waitingCount++] = index;
         dispatch();
+    }
+
+    private boolean followsHeldBack(SampledRequest request) {
+        return request.op() == Op.FLUSH ? !heldBack.isEmpty() : request.op() == Op.WRITE && heldFlushCount > 0;
+    }
+
+    private boolean mustWait(int index) {
+        for (int at = 0; at < waitingCount + runningCount; at++) {
+            if (requests[index].mustFollow(requests[at < waitingCount ? waiting[at] : running[at - waitingCount]])) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private void drainBelow(int depth) {
@@ -89,6 +120,10 @@ final class QueueSimulation {
         runsAlone = false;
         // A closed loop submits its next request after this choice, as it does behind a port.
         dispatch();
+        while (!heldBack.isEmpty() && waitingCount + runningCount < running.length && !mustWait(heldBack.element())) {
+            heldFlushCount -= requests[heldBack.element()].op() == Op.FLUSH ? 1 : 0;
+            enqueue(heldBack.remove());
+        }
     }
 
     private void dispatch() {

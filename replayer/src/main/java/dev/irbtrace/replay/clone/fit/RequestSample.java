@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 
 /** Windows of a trace, joined into one run of requests. A model serves them all, and is judged on the scored ones. */
 final class RequestSample {
-    /** @param continues whether it follows the window before it with nothing left out */
+    /** @param continues whether it follows the window before it with nothing left out, or begins a trace */
     record Window(List<SampledRequest> requests, boolean continues) {
         /** The same for windows with a like depth, size, locality and share of writes. */
         List<Long> kind() {
@@ -97,6 +97,15 @@ final class RequestSample {
             previous = index;
         }
         return new RequestSample(kept);
+    }
+
+    /** The share of the scored requests for which the device paced the host. */
+    double closedLoopShare() {
+        return (double) select(SampledRequest::inClosedLoop).length / scored.length;
+    }
+
+    boolean hasCuts() {
+        return !windows.stream().allMatch(Window::continues);
     }
 
     Stream<SampledRequest> scoredRequests() {

@@ -21,6 +21,9 @@ public final class RequestSampler {
     /** A closed loop leaves the device idle for no more than this share of the time. */
     private static final double MAX_IDLE_SHARE = 0.15;
 
+    /** A trace is taken to begin on a device that has been idle, so that its cache holds nothing of the one before. */
+    private static final long REST_NANOS = 10_000_000_000L;
+
     private record Attempt(
             long position,
             Op op,
@@ -93,7 +96,8 @@ public final class RequestSampler {
                 List<Attempt> attempts = slots.get(index).attempts;
                 attempts.sort(Comparator.comparingLong(Attempt::submitNanos).thenComparingLong(Attempt::position));
                 long fromNanos = Math.min(continues ? lastNanos : Long.MAX_VALUE, attempts.get(0).submitNanos);
-                windows.add(new RequestSample.Window(requestsOf(slots.get(index), fromNanos), continues));
+                List<SampledRequest> requests = requestsOf(slots.get(index), fromNanos, index == 0 ? REST_NANOS : 0);
+                windows.add(new RequestSample.Window(requests, continues || index == 0));
                 lastNanos = attempts.get(attempts.size() - 1).submitNanos;
             }
         }
@@ -104,8 +108,11 @@ public final class RequestSampler {
         return ((long) (slot * stride)) * windowLength;
     }
 
-    /** @param fromNanos when the attempt before the window was submitted */
-    private static List<SampledRequest> requestsOf(Slot slot, long fromNanos) {
+    /**
+     * @param fromNanos when the attempt before the window was submitted
+     * @param restNanos a pause to put before the window
+     */
+    private static List<SampledRequest> requestsOf(Slot slot, long fromNanos, long restNanos) {
         List<Attempt> attempts = slot.attempts;
         int[] depths = new int[attempts.size()];
         long[] thinkNanos = new long[attempts.size()];
@@ -135,8 +142,8 @@ public final class RequestSampler {
                     attempt.mayUseCache,
                     transfers ? Math.abs(attempt.offsetBytes - endBytes) : 0,
                     depths[i],
-                    attempt.submitNanos - (i == 0 ? fromNanos : attempts.get(i - 1).submitNanos),
-                    thinkNanos[i],
+                    attempt.submitNanos - (i == 0 ? fromNanos - restNanos : attempts.get(i - 1).submitNanos),
+                    thinkNanos[i] + (i == 0 ? restNanos : 0),
                     isClosedLoop,
                     attempt.completeNanos - attempt.submitNanos));
             endBytes = transfers ? attempt.offsetBytes + attempt.lengthBytes : endBytes;

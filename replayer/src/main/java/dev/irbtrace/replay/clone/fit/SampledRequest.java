@@ -33,6 +33,17 @@ record SampledRequest(
         return value <= 1 ? 0 : Long.SIZE - Long.numberOfLeadingZeros(value - 1);
     }
 
+    /** Whether a replay holds it back until that earlier request has completed. */
+    boolean mustFollow(SampledRequest earlier) {
+        if (op != Op.WRITE && earlier.op != Op.WRITE) {
+            return false;
+        }
+        return op == Op.FLUSH
+                || earlier.op == Op.FLUSH
+                || (offsetBytes < earlier.offsetBytes + earlier.lengthBytes
+                        && earlier.offsetBytes < offsetBytes + lengthBytes);
+    }
+
     boolean transfers() {
         return transfers(op);
     }

@@ -11,7 +11,8 @@ import org.snakeyaml.engine.v2.common.FlowStyle;
 
 /** Tries models on one sample. Each goes through the text of a device file, so what is tried is what a user gets. */
 final class Trial {
-    record Result(Candidate candidate, double loss) {}
+    /** @param meanLoss the loss for each residual */
+    record Result(Candidate candidate, double loss, double meanLoss) {}
 
     final RequestSample sample;
     private final DeviceDescription device;
@@ -45,7 +46,7 @@ final class Trial {
     Result improve(Candidate start, int steps) {
         LeastSquares.Point best = new LeastSquares(start.parameters(), values -> residuals(start.withValues(values)))
                 .minimise(start.values(), steps);
-        return new Result(start.withValues(best.values()), best.loss());
+        return new Result(start.withValues(best.values()), best.loss(), best.loss() / best.residuals().length);
     }
 
     private double[] residuals(Candidate candidate) {
