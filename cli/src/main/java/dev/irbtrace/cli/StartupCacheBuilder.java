@@ -35,6 +35,7 @@ public final class StartupCacheBuilder {
         run("capture", "--device", "ssd", "--workload", "random", "--requests", "100", "--to", trace);
         run("export", trace, "--format", "fio", "--out", log);
         run("replay", log, "--device", "ssd", "--clock", "virtual", "--to", replay);
+        run("replay", log, "--device", "ssd", "--clock", "virtual");
         run("stats", replay);
         run("ingest", trace, "--store", store);
         run("stats", store, "--format", "json");
