@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs the archive's launcher with a script in place of Java, to see when it uses its start-up cache. */
@@ -110,6 +111,21 @@ class LauncherTest {
     void splitsJavaOptionsIntoWordsWithoutExpandingThem() {
         variables.put("JAVA_OPTS", " -Xmx256m  * ");
         assertThat(launch()).contains("\n-Xmx256m\n*\n-cp\n");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "replay virtual.avro --device ssd, true",
+        "replay a.avro --clock real, true",
+        "replay a.avro --clock virtual, false",
+        "replay --clock=VIRTUAL a.avro, false"
+    })
+    void onlyAReplayInRealTimeGetsMoreInlining(String arguments, boolean expected) {
+        launcher.command().subList(2, launcher.command().size()).clear();
+        launcher.command().addAll(List.of(arguments.split(" ", -1)));
+
+        assertThat(Environment.run(launcher, new byte[0]).succeeded().contains("FreqInlineSize"))
+                .isEqualTo(expected);
     }
 
     /** The arguments that Java got, one on each line. */
