@@ -12,12 +12,11 @@ import dev.irbtrace.miniport.Port;
 import dev.irbtrace.miniport.internal.DevicePaths;
 import dev.irbtrace.miniport.storage.ImageFile;
 import dev.irbtrace.schema.DeviceDescription;
-import dev.irbtrace.schema.ForwardingListener;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.PayloadPolicy;
-import dev.irbtrace.schema.TraceSink;
-import dev.irbtrace.schema.codec.BatchEncoder;
+import dev.irbtrace.transport.TraceFiles;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -54,7 +53,7 @@ public final class WarmUpTarget {
             if (payload != null) {
                 miniport = new CapturingMiniport(
                         miniport,
-                        new DiscardingSink(),
+                        TraceFiles.write(OutputStream.nullOutputStream(), "warm-up"),
                         CaptureSettings.defaults().withPayload(payload));
             }
             try (Port port = new Port(new EventLoop(clock), miniport)) {
@@ -87,18 +86,5 @@ public final class WarmUpTarget {
         } catch (IOException failure) {
             throw IrbtraceException.io(image, "write", failure);
         }
-    }
-
-    /** Encodes events as a real sink does, and discards the batches. */
-    private static final class DiscardingSink extends ForwardingListener implements TraceSink {
-        DiscardingSink() {
-            super(new BatchEncoder((header, bytes, length) -> {}));
-        }
-
-        @Override
-        public void flush() {}
-
-        @Override
-        public void close() {}
     }
 }
