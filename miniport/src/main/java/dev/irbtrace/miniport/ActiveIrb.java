@@ -32,7 +32,7 @@ public final class ActiveIrb extends Irb {
     // The port's private state.
     final Irb asSubmitted = new Irb();
     State state = State.FREE;
-    DeviceDescription device;
+    DeviceQueue queue;
     Port.Handler handler = irb -> {};
     boolean mapped;
     boolean failed;
@@ -63,9 +63,9 @@ public final class ActiveIrb extends Irb {
     private int originPass;
     private boolean heldBack;
 
-    ActiveIrb(int slot, DeviceDescription device) {
+    ActiveIrb(int slot, DeviceQueue queue) {
         this.slot = slot;
-        this.device = device;
+        this.queue = queue;
     }
 
     /** A small number that no other IRB of this port has, for use as an index into per-IRB arrays. */
@@ -74,7 +74,7 @@ public final class ActiveIrb extends Irb {
     }
 
     public DeviceDescription device() {
-        return device;
+        return queue.device;
     }
 
     public long requestId() {

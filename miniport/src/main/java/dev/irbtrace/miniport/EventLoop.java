@@ -43,9 +43,8 @@ public final class EventLoop {
     }
 
     /** Reads the clock and remembers the time, which lets the loop see overdue timers without another clock read. */
-    long updateNowNanos() {
+    void noteTime() {
         lastReadNanos = clock.nowNanos();
-        return lastReadNanos;
     }
 
     /** Runs a task on the loop's next iteration, at less cost than a timer. */
@@ -63,7 +62,7 @@ public final class EventLoop {
             Runnable task = inbox.poll();
             if (task != null) {
                 defer(task);
-                updateNowNanos();
+                noteTime();
             }
             long deadlineNanos = timers.nextDeadlineNanos();
             boolean overdue = deadlineNanos < overdueBeforeNanos && timers.first().order < overdueBeforeOrder;

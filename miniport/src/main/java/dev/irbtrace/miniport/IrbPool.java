@@ -16,12 +16,12 @@ final class IrbPool {
     private int slotCount;
     private long lastRequestId;
 
-    ActiveIrb allocate(DeviceDescription device) {
-        ActiveIrb irb = free.isEmpty() ? new ActiveIrb(slotCount++, device) : free.removeFirst();
+    ActiveIrb allocate(DeviceQueue queue) {
+        ActiveIrb irb = free.isEmpty() ? new ActiveIrb(slotCount++, queue) : free.removeFirst();
         irb.clear();
         irb.timeOutSeconds(DEFAULT_TIMEOUT_SECONDS).senseInfoBufferLength(ActiveIrb.SENSE_BUFFER_BYTES);
         irb.origin(Addressing.UNKNOWN, 0, 0, false);
-        irb.device = device;
+        irb.queue = queue;
         irb.state = ActiveIrb.State.ALLOCATED;
         irb.internal = false;
         irb.attempt = 0;
@@ -30,7 +30,7 @@ final class IrbPool {
 
     /** Fills in the members that the port owns, and begins a new request unless the IRB is a retry. */
     void beginRequest(ActiveIrb irb) {
-        DeviceDescription device = irb.device;
+        DeviceDescription device = irb.device();
         irb.channel(device.channel()).targetId(device.targetId()).lun(device.lun());
         irb.irbStatus(IrbStatus.PENDING).ataStatus(0).ataError(0).queueTag(0);
         irb.irbFlags(irb.irbFlags() & ~IrbFlags.MAP_BUFFERS);

@@ -83,7 +83,7 @@ public final class Port implements AutoCloseable {
 
     /** An empty IRB for that device, with a sense buffer and a timeout of 30 s. See {@link Commands}. */
     public ActiveIrb allocate(int deviceId) {
-        return pool.allocate(devices.get(deviceId));
+        return pool.allocate(queues.get(deviceId));
     }
 
     /** Sends the request as soon as its device has room. The handler is called later, never from within this call. */
@@ -103,7 +103,7 @@ public final class Port implements AutoCloseable {
         irb.handler = handler;
         irb.retriesLeft = retryLimit;
         outstanding++;
-        DeviceQueue queue = queueOf(irb);
+        DeviceQueue queue = irb.queue;
         if (irb.function() == IrbFunction.LUN_RESET) {
             irb.retriesLeft = VERBATIM;
             queue.resetsInFlight++;
@@ -128,7 +128,7 @@ public final class Port implements AutoCloseable {
     public boolean cancel(ActiveIrb irb) {
         irb.retriesLeft = VERBATIM;
         if (irb.state == ActiveIrb.State.QUEUED) {
-            queueOf(irb).removeWaiting(irb);
+            irb.queue.removeWaiting(irb);
             waitingCount--;
             irb.state = ActiveIrb.State.COMPLETED;
             irb.failed = false;
@@ -173,17 +173,12 @@ public final class Port implements AutoCloseable {
         }
     }
 
-    private DeviceQueue queueOf(ActiveIrb irb) {
-        return queues.get(irb.device.id());
-    }
-
     private void enqueue(DeviceQueue queue, ActiveIrb irb) {
         queue.enqueue(irb, loop.nowNanos());
         waitingCount++;
     }
 
     private void start(DeviceQueue queue, ActiveIrb irb) {
-        long nowNanos = loop.updateNowNanos();
         queue.activate(irb);
         if (queue.offline) {
             completeWithoutMiniport(irb, IrbStatus.SELECTION_TIMEOUT);
@@ -195,15 +190,20 @@ public final class Port implements AutoCloseable {
             return;
         }
         irb.mapped = irb.hasFlag(IrbFlags.MAP_BUFFERS);
-        boolean timed = irb.timeOutSeconds() != 0 && irb.function() != IrbFunction.LUN_RESET;
-        irb.deadlineNanos = timed ? nowNanos + TimeUnit.SECONDS.toNanos(irb.timeOutSeconds()) : Clock.NEVER;
-        queue.watch(irb.deadlineNanos, nowNanos);
+        long timeoutSeconds = irb.function() == IrbFunction.LUN_RESET ? 0 : irb.timeOutSeconds();
+        irb.deadlineNanos = Clock.NEVER;
         miniport.startIo(irb);
+        // An IRB that has completed already needs no timeout, which saves a look at the clock.
+        if (timeoutSeconds != 0 && irb.state == ActiveIrb.State.IN_MINIPORT) {
+            long nowNanos = loop.nowNanos();
+            irb.deadlineNanos = nowNanos + TimeUnit.SECONDS.toNanos(timeoutSeconds);
+            queue.watch(irb.deadlineNanos, nowNanos);
+        }
     }
 
     /** Retries and handlers wait for the loop's next iteration, so that the miniport is never re-entered. */
     private void complete(ActiveIrb irb) {
-        queueOf(irb).deactivate(irb);
+        irb.queue.deactivate(irb);
         irb.state = ActiveIrb.State.COMPLETED;
         irb.failed = irb.statusCode() != IrbStatus.SUCCESS;
         failuresPending += irb.failed ? 1 : 0;
@@ -226,10 +226,11 @@ public final class Port implements AutoCloseable {
 
     private void processCompletions() {
         processingScheduled = false;
+        loop.noteTime();
         // Later completions wait: a handler that submits to a synchronous device must not starve the loop.
         for (int count = completed.size(); count > 0; count--) {
             ActiveIrb irb = completed.removeFirst();
-            DeviceQueue queue = queueOf(irb);
+            DeviceQueue queue = irb.queue;
             if (irb.asSubmitted.function() == IrbFunction.LUN_RESET) {
                 afterLunReset(queue, irb);
             }
@@ -287,7 +288,7 @@ public final class Port implements AutoCloseable {
             }
         }
         if (expired && queue.resetsInFlight == 0) {
-            ActiveIrb reset = pool.allocate(queue.device);
+            ActiveIrb reset = pool.allocate(queue);
             Commands.miniportFunction(reset, IrbFunction.LUN_RESET).timeOutSeconds(0);
             reset.internal = true;
             submit(reset, irb -> {});
@@ -314,6 +315,11 @@ public final class Port implements AutoCloseable {
         @Override
         public EventLoop loop() {
             return loop;
+        }
+
+        @Override
+        public boolean wantsServiceTimes() {
+            return false;
         }
 
         @Override
@@ -348,13 +354,13 @@ public final class Port implements AutoCloseable {
 
         @Override
         public @Nullable ActiveIrb buildRequestSenseIrb(ActiveIrb failed) {
-            DeviceQueue queue = queueOf(failed);
+            DeviceQueue queue = failed.queue;
             int length = failed.senseInfoBufferLength();
             if (queue.senseOutstanding || length == 0) {
                 return null;
             }
             queue.senseOutstanding = true;
-            ActiveIrb irb = pool.allocate(failed.device).buffer(ByteBuffer.allocate(length));
+            ActiveIrb irb = pool.allocate(queue).buffer(ByteBuffer.allocate(length));
             Commands.packet(irb, PacketOpcode.REQUEST_SENSE.code(), length).unionByte(4, length);
             irb.function(IrbFunction.REQUEST_SENSE).senseInfoBufferLength(0);
             pool.beginRequest(irb);
@@ -376,7 +382,7 @@ public final class Port implements AutoCloseable {
                 sense.get(0, failed.senseInfoBuffer(), 0, sense.limit());
                 failed.senseInfoBufferType(SenseBufferType.CDB);
             }
-            queueOf(senseIrb).senseOutstanding = false;
+            senseIrb.queue.senseOutstanding = false;
             senseIrb.senseFor = null;
             pool.release(senseIrb);
         }

@@ -35,6 +35,14 @@ public interface PortServices {
     /** Reports that a device was attached or removed. The port tries the channel's offline devices again. */
     void busChangeDetected(int channel);
 
+    /**
+     * Whether a miniport should set {@link ActiveIrb#serviceNanos(long)}. The port itself has no use for it, so this
+     * is false unless a recorder or another wrapper stands in between.
+     */
+    default boolean wantsServiceTimes() {
+        return true;
+    }
+
     /** Whether an address with wildcards covers a device. */
     static boolean covers(int channel, int targetId, int lun, DeviceDescription device) {
         return device.channel() == channel

@@ -23,7 +23,7 @@ public final class TransferBuffers {
     public ByteBuffer take(int lengthBytes) {
         ByteBuffer buffer = freeByShift.get(shiftFor(lengthBytes)).pollLast();
         if (buffer == null) {
-            return ByteBuffer.allocateDirect(capacityFor(lengthBytes)).limit(lengthBytes);
+            return AlignedBuffers.allocate(capacityFor(lengthBytes)).limit(lengthBytes);
         }
         keptBytes -= buffer.capacity();
         return buffer.clear().limit(lengthBytes);

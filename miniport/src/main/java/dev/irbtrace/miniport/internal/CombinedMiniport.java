@@ -56,6 +56,14 @@ public final class CombinedMiniport implements Miniport {
         byChannel.get(irb.channel()).endedByPort(irb);
     }
 
+    /** See {@link Controller#cacheMissCount}. */
+    public static long cacheMissCount(Miniport opened) {
+        if (opened instanceof CombinedMiniport combined) {
+            return combined.parts.stream().mapToLong(Controller::cacheMissCount).sum();
+        }
+        return opened instanceof Controller controller ? controller.cacheMissCount() : 0;
+    }
+
     /** Closes every controller, even if one fails. */
     @Override
     public void close() {

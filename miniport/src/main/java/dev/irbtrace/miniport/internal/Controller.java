@@ -16,6 +16,11 @@ public interface Controller extends Miniport {
         return start(port, 0, 0);
     }
 
+    /** How many reads so far were tried in the page cache and not found there. */
+    default long cacheMissCount() {
+        return 0;
+    }
+
     /** The device with those offsets added to its id and channel. */
     static DeviceDescription shifted(DeviceDescription device, int firstId, int firstChannel) {
         int id = firstId + device.id();

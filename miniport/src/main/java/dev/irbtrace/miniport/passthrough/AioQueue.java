@@ -2,6 +2,7 @@ package dev.irbtrace.miniport.passthrough;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.irbtrace.miniport.data.AlignedBuffers;
 import dev.irbtrace.miniport.storage.Descriptor;
 import dev.irbtrace.miniport.storage.Errno;
 import dev.irbtrace.miniport.storage.FileIo;
@@ -64,8 +65,7 @@ final class AioQueue implements Closeable {
             this.lengthBytes = lengthBytes;
             this.blocksBytes = (skipBytes + lengthBytes + blockBytes - 1) / blockBytes * blockBytes;
             if (buffer.capacity() < blocksBytes) {
-                int capacity = Integer.highestOneBit(2 * blocksBytes - 1);
-                buffer = ByteBuffer.allocateDirect(capacity + blockBytes).alignedSlice(blockBytes);
+                buffer = AlignedBuffers.allocate(Integer.highestOneBit(2 * blocksBytes - 1), blockBytes);
                 bufferAddress = SystemCalls.addressOf(buffer);
             }
         }

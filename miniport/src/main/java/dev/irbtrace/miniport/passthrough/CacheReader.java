@@ -1,5 +1,6 @@
 package dev.irbtrace.miniport.passthrough;
 
+import dev.irbtrace.miniport.data.AlignedBuffers;
 import dev.irbtrace.miniport.storage.Descriptor;
 import dev.irbtrace.miniport.storage.Errno;
 import java.io.Closeable;
@@ -16,7 +17,7 @@ final class CacheReader implements Closeable {
     private final Descriptor descriptor;
     private final ByteBuffer vector = SystemCalls.struct(2 * Long.BYTES);
     private final long vectorAddress = SystemCalls.addressOf(vector);
-    private final ByteBuffer scratch = ByteBuffer.allocateDirect(FileBackend.MAX_PLAIN_BYTES);
+    private final ByteBuffer scratch = AlignedBuffers.allocate(FileBackend.MAX_PLAIN_BYTES);
     private final long scratchAddress = SystemCalls.addressOf(scratch);
 
     private CacheReader(Descriptor descriptor) {

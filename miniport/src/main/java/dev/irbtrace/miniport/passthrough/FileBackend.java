@@ -9,6 +9,7 @@ import dev.irbtrace.miniport.DeviceSettings;
 import dev.irbtrace.miniport.ata.AtaResult;
 import dev.irbtrace.miniport.ata.IdentifyData;
 import dev.irbtrace.miniport.ata.TrimCommand;
+import dev.irbtrace.miniport.data.AlignedBuffers;
 import dev.irbtrace.miniport.storage.BlockDevice;
 import dev.irbtrace.miniport.storage.FileIo;
 import dev.irbtrace.miniport.storage.ImageFile;
@@ -45,6 +46,9 @@ final class FileBackend implements Backend {
     private final boolean inMemory;
     private final @Nullable CacheReader cache;
     private final @Nullable AioQueue queue;
+
+    /** Where the event loop reads to if the IRB has no buffer. */
+    private final ByteBuffer discarded = AlignedBuffers.allocate(MAX_PLAIN_BYTES);
 
     FileBackend(Path path, DeviceSettings settings) {
         this.sizeBytes = ImageFile.sizeOf(path);
@@ -91,7 +95,7 @@ final class FileBackend implements Backend {
         if (!staysInMemory || irb.dataTransferLength() > MAX_PLAIN_BYTES) {
             return false;
         }
-        perform(irb, data, result);
+        perform(irb, data == null && op == Op.READ ? discarded : data, result);
         return true;
     }
 

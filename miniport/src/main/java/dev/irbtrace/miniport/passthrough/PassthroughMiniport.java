@@ -23,9 +23,9 @@ import dev.irbtrace.schema.codec.IoMethod;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -33,7 +33,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,14 +54,15 @@ public final class PassthroughMiniport implements Controller {
         thread.setDaemon(true);
         return thread;
     });
-    /** Not in the IrbExtension, which the other controllers under the port would overwrite. */
-    private final IdentityHashMap<ActiveIrb, Call> calls = new IdentityHashMap<>();
-
-    private final Function<ActiveIrb, Call> newCall = Call::new;
-
     private final Set<Call> onWorkers = new HashSet<>();
+
+    /** Not in the IrbExtension, which the other controllers under the port would overwrite. */
+    private @Nullable Call[] callBySlot = new Call[0];
+
     private @Nullable PortServices port;
     private @Nullable Timer pollTimer;
+    private boolean isTimed;
+    private long cacheMissCount;
 
     /** The LUN resets that wait for the calls in progress, chained through NextIrb. */
     private @Nullable ActiveIrb resets;
@@ -122,18 +122,19 @@ public final class PassthroughMiniport implements Controller {
         }
 
         private boolean tryOnLoop() {
-            long beforeNanos = nowNanos();
+            long beforeNanos = isTimed ? nowNanos() : UNKNOWN;
             try {
                 if (!backend.tryPerform(irb, dataOf(irb), result)) {
                     // A read that misses the page cache may set the disk going, so its time counts from here.
                     boolean hasMissed = method == IoMethod.CACHE_FIRST && Addressing.op(irb) == Op.READ;
                     startNanos = hasMissed ? beforeNanos : UNKNOWN;
+                    cacheMissCount += hasMissed ? 1 : 0;
                     return false;
                 }
             } catch (IOException failure) {
                 fail(Errno.of(failure));
             }
-            durationNanos = nowNanos() - beforeNanos;
+            durationNanos = isTimed ? nowNanos() - beforeNanos : UNKNOWN;
             return true;
         }
 
@@ -218,6 +219,7 @@ public final class PassthroughMiniport implements Controller {
     @Override
     public List<DeviceDescription> start(PortServices port, int firstId, int firstChannel) {
         this.port = port;
+        this.isTimed = port.wantsServiceTimes();
         this.pollTimer = port.loop().newTimer(this::pollQueue);
         Map<String, String> attributes = new HashMap<>(backend.device().attributes());
         attributes.put(IoMethod.KEY, method.label());
@@ -247,8 +249,13 @@ public final class PassthroughMiniport implements Controller {
         } else if (function == IrbFunction.MINIPORT_IOCTL) {
             completeNow(irb, IrbStatus.INVALID_REQUEST);
         } else {
-            calls.computeIfAbsent(irb, newCall).start();
+            callOf(irb).start();
         }
+    }
+
+    @Override
+    public long cacheMissCount() {
+        return cacheMissCount;
     }
 
     /** Blocks until the calls return. The port never calls it, because a LUN reset here always succeeds. */
@@ -278,6 +285,17 @@ public final class PassthroughMiniport implements Controller {
         } catch (IOException failure) {
             throw IrbtraceException.io(backend.device().name(), "close", failure);
         }
+    }
+
+    private Call callOf(ActiveIrb irb) {
+        if (irb.slot() >= callBySlot.length) {
+            callBySlot = Arrays.copyOf(callBySlot, 2 * irb.slot() + 64);
+        }
+        Call call = callBySlot[irb.slot()];
+        if (call == null) {
+            call = callBySlot[irb.slot()] = new Call(irb);
+        }
+        return call;
     }
 
     /** A thread that slept in the kernel would add its waking to each latency, so the event loop polls. */

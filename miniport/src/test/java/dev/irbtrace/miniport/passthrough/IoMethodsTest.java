@@ -1,12 +1,15 @@
 package dev.irbtrace.miniport.passthrough;
 
+import static java.util.Collections.nCopies;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.irbtrace.miniport.Clock;
 import dev.irbtrace.miniport.DeviceSettings;
 import dev.irbtrace.miniport.Devices;
+import dev.irbtrace.miniport.Miniport;
 import dev.irbtrace.miniport.contract.Rig;
+import dev.irbtrace.miniport.internal.CombinedMiniport;
 import dev.irbtrace.miniport.storage.ImageFile;
 import dev.irbtrace.schema.Commands;
 import dev.irbtrace.schema.IrbFunction;
@@ -68,6 +71,23 @@ class IoMethodsTest {
         try (Rig rig = open(IoMethod.CACHE_FIRST)) {
             assertThat(rig.read(0, 3 * LANE_SECTORS).succeeded().data())
                     .isEqualTo(Arrays.copyOf(content, 3 * LANE_BYTES));
+        }
+    }
+
+    @Test
+    void countsTheReadsThatMissThePageCache() throws IOException {
+        Miniport disks = Devices.openAll(List.of("file:" + image, "null"), nCopies(2, DeviceSettings.defaults()));
+        try (Rig rig = new Rig(disks, Clock.system())) {
+            assumeTrue(rig.device().attributes().get(IoMethod.KEY).equals("cache_first"), "needs cache_first");
+            rig.read(0, 8).succeeded();
+            assertThat(CombinedMiniport.cacheMissCount(disks)).isZero();
+
+            // A read that comes back short is a miss. One of an evicted page need not be, on a fast disk.
+            try (FileChannel file = FileChannel.open(image, StandardOpenOption.WRITE)) {
+                file.truncate(4096);
+            }
+            rig.read(0, 16).succeeded();
+            assertThat(CombinedMiniport.cacheMissCount(disks)).isOne();
         }
     }
 
