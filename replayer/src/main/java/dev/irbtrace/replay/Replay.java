@@ -12,6 +12,7 @@ import dev.irbtrace.miniport.EventLoop;
 import dev.irbtrace.miniport.Miniport;
 import dev.irbtrace.miniport.Port;
 import dev.irbtrace.miniport.Timer;
+import dev.irbtrace.miniport.internal.CombinedMiniport;
 import dev.irbtrace.miniport.yaml.DeviceFiles;
 import dev.irbtrace.replay.plan.GuessCheckingSource;
 import dev.irbtrace.replay.plan.GuessCheckingSource.WrongGuessException;
@@ -25,6 +26,7 @@ import dev.irbtrace.schema.PayloadPolicy;
 import dev.irbtrace.schema.TraceSink;
 import dev.irbtrace.schema.TraceSource;
 import dev.irbtrace.schema.TraceStart;
+import dev.irbtrace.schema.codec.IoMethod;
 import dev.irbtrace.schema.codec.SourceNames;
 import dev.irbtrace.text.Labels;
 import dev.irbtrace.text.Setting;
@@ -123,9 +125,9 @@ public final class Replay {
 
     private ReplayReport run(Supplier<TraceSource> passes, int seedOffset) {
         DeviceSettings settings = targets.settings.withSeed(targets.settings.seed() + seedOffset);
-        Miniport target = new CheckedMiniport(
-                targets.open(prescan.devices(), settings),
-                devices -> pairing = new TargetPairing(prescan, devices, options));
+        Miniport opened = targets.open(prescan.devices(), settings);
+        Miniport target =
+                new CheckedMiniport(opened, devices -> pairing = new TargetPairing(prescan, devices, options));
         CapturingMiniport capture = recording == null ? null : capture(target, recording, settings.seed());
         EventLoop loop = new EventLoop(options.virtualClock ? Clock.virtual() : Clock.system());
         try (Port port = new Port(loop, capture == null ? target : capture, options.retries)) {
@@ -137,6 +139,10 @@ public final class Replay {
             ReplayReport report = replay.run();
             if (capture != null) {
                 report.attributes().forEach(capture::addClosingAttribute);
+                long missCount = CombinedMiniport.cacheMissCount(opened);
+                if (missCount > 0) {
+                    capture.addClosingAttribute(IoMethod.CACHE_MISSES_KEY, Long.toString(missCount));
+                }
             }
             return report;
         }

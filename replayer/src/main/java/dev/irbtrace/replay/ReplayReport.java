@@ -100,10 +100,12 @@ public record ReplayReport(
         if (statistics.readerFellBehind) {
             return "waiting for the trace to be read. Lower " + Setting.SPEED + ", or import it to a local file first.";
         }
-        return targetIsSlow
-                ? "waiting for the target. Lower " + Setting.SPEED + ", or use " + Setting.TIMING.with("dependent")
-                        + "."
-                : "because this machine was busy. Lower " + Setting.SPEED + ", or free a CPU.";
+        if (targetIsSlow) {
+            return "waiting for the target. Lower " + Setting.SPEED + ", or use " + Setting.TIMING.with("dependent")
+                    + ".";
+        }
+        return "because this machine was busy" + (statistics.targetMayBlock ? " or calls to the image were slow" : "")
+                + ". Lower " + Setting.SPEED + ", or free a CPU.";
     }
 
     private boolean hasDeadlines() {

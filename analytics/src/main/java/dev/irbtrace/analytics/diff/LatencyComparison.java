@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.joining;
 import dev.irbtrace.analytics.diff.DiffReport.Check;
 import dev.irbtrace.analytics.diff.DiffReport.Latency;
 import dev.irbtrace.analytics.diff.DiffReport.Verdict;
+import dev.irbtrace.text.Setting;
 import dev.irbtrace.text.Units;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -30,6 +31,7 @@ final class LatencyComparison {
     private static final double FALSE_ALARM_RATE = 0.05;
 
     private static final String WITHIN_DRIFT = "within drift", WITHIN_SPREAD = "within the runs' spread";
+    private static final String WITHIN_CPU_NOISE = "within the CPU's noise", COLDER_CACHE = "colder page cache";
 
     /** One percentile as each run of a side measured it. */
     private record Series(List<Percentile> baseline, List<Percentile> candidate) {
@@ -109,12 +111,21 @@ final class LatencyComparison {
         return new Check(Aspect.LATENCY, verdict, summary, Map.of(), List.of());
     }
 
-    /** Names the increases that passed only because the runs cannot tell them from chance. */
+    /** Names the increases that passed only because the runs cannot tell them from chance or from the page cache. */
     List<String> warnings() {
-        List<String> open = describe(each -> Set.of(WITHIN_DRIFT, WITHIN_SPREAD).contains(each.remark()));
-        return open.isEmpty()
-                ? List.of()
-                : List.of("latency varies too much to judge " + firstFew(open) + "; more runs of each side would tell");
+        List<String> warnings = new ArrayList<>();
+        List<String> open = describe(
+                each -> Set.of(WITHIN_DRIFT, WITHIN_SPREAD, WITHIN_CPU_NOISE).contains(each.remark()));
+        if (!open.isEmpty()) {
+            warnings.add("latency varies too much to judge " + firstFew(open) + "; more runs of each side would tell");
+        }
+        List<String> uncached = describe(each -> each.remark().equals(COLDER_CACHE));
+        if (!uncached.isEmpty()) {
+            warnings.add(
+                    "the page cache served reads in the baseline that it missed in the candidate, which can explain "
+                            + firstFew(uncached) + "; replay both with " + Setting.DIRECT + " to compare the devices");
+        }
+        return warnings;
     }
 
     private Latency judge(Series all) {
@@ -133,14 +144,9 @@ final class LatencyComparison {
             remark = increaseNanos < settings.minIncreaseNanos()
                     ? "under " + Units.formatNanos(settings.minIncreaseNanos())
                     : whyChance(series);
-            if (remark.isEmpty() && series.candidate.stream().allMatch(each -> each.methodsExplain(increaseNanos))) {
-                verdict = Verdict.CHANGED;
-                remark = "different I/O methods";
-            } else if (remark.isEmpty() && series.candidate.stream().allMatch(Percentile::machineExplains)) {
-                verdict = Verdict.CHANGED;
-                remark = "busy machine";
-            } else if (remark.isEmpty()) {
-                verdict = slowerVerdict();
+            if (remark.isEmpty()) {
+                remark = otherCause(series.candidate, increaseNanos);
+                verdict = remark.isEmpty() ? slowerVerdict() : Verdict.CHANGED;
             }
         }
         return new Latency(
@@ -167,8 +173,20 @@ final class LatencyComparison {
         Percentile only = series.candidate.get(0);
         if (!only.exceedsBlockSpread()) {
             return "within noise";
+        } else if (only.isWithinCpuNoise()) {
+            return WITHIN_CPU_NOISE;
         }
         return Significance.exceedsDrift(candidate[0] - baseline[0], only.drift(), level) ? "" : WITHIN_DRIFT;
+    }
+
+    /** What accounts for the increase in every run. Empty if only the device can. */
+    private static String otherCause(List<Percentile> runs, double increaseNanos) {
+        if (runs.stream().allMatch(each -> each.methodsExplain(increaseNanos))) {
+            return "different I/O methods";
+        } else if (runs.stream().allMatch(Percentile::colderCacheExplains)) {
+            return COLDER_CACHE;
+        }
+        return runs.stream().allMatch(Percentile::machineExplains) ? "busy machine" : "";
     }
 
     /**

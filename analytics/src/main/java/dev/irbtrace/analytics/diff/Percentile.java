@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * What one pair of runs measured of one percentile of one operation on one device.
  *
+ * @param sectors the same percentile of the baseline's request sizes
  * @param exceedsBlockSpread see {@link Significance#exceedsBlockSpread}
  * @param drift how far it wanders within a run, as the standard deviation of its logarithm; 0 unless the device is real
  * @param isUnsteady whether the operation's median changed a hundredfold within the baseline
- * @param machineWasBusy whether the replaying machine could not keep up in the candidate
  */
 record Percentile(
         String device,
@@ -26,28 +26,39 @@ record Percentile(
         long candidateCount,
         long baselineNanos,
         long candidateNanos,
+        long sectors,
         boolean exceedsBlockSpread,
         double drift,
         boolean isUnsteady,
-        boolean machineWasBusy,
+        Handicap handicap,
         @Nullable String baselineIo,
         @Nullable String candidateIo) {
+    /**
+     * What held the candidate back, other than its device.
+     *
+     * @param machineWasBusy whether the replaying machine could not keep up
+     * @param cacheMissCount its reads that missed the page cache, or 0 if the baseline had about as many
+     */
+    record Handicap(boolean machineWasBusy, long cacheMissCount) {}
+
     /** How many samples each trace needs both above and below a percentile. */
     private static final int MIN_SAMPLES = 10;
 
     /** Far more than it takes to wake a thread, which is all that separates two methods with the same caching. */
     private static final long MAX_METHOD_COST_NANOS = 100_000;
 
-    /** A transfer that is served from memory takes less than this, even with cold CPU caches. */
-    private static final long MAX_CACHE_HIT_NANOS = 50_000;
+    /** A transfer that is served from memory takes less than a system call and a copy at 2 GB/s. */
+    private static final long CALL_NANOS = 15_000, COPY_NANOS_PER_SECTOR = 256;
+
+    /** On a busy machine, with cold CPU caches, it can take this many times as long. */
+    private static final int BUSY_FACTOR = 3;
+
+    /** By how many times the median and the tail of such transfers differ between like runs on a shared CPU. */
+    private static final double MEDIAN_NOISE_FACTOR = 2.5, TAIL_NOISE_FACTOR = 4;
 
     /** @param isComparable a condition on the table {@code pairs} for those whose latencies count */
     static List<Percentile> measure(
-            SqlRunner sql,
-            PairingMethod pairing,
-            List<Threshold> thresholds,
-            String isComparable,
-            boolean machineWasBusy)
+            SqlRunner sql, PairingMethod pairing, List<Threshold> thresholds, String isComparable, Handicap handicap)
             throws SQLException {
         List<Double> percentiles = thresholds.stream()
                 .map(Threshold::percentile)
@@ -72,7 +83,7 @@ record Percentile(
             Optional<Threshold> threshold = Threshold.find(
                     thresholds, row.getString("op"), percentiles.get(row.getInt("percentile_index") - 1));
             if (threshold.isPresent()) {
-                measured.add(of(row, threshold.get(), machineWasBusy));
+                measured.add(of(row, threshold.get(), handicap));
             }
         });
         return measured;
@@ -85,10 +96,19 @@ record Percentile(
 
     /** A hit in the page cache is the CPU's work alone, so a busy machine slows even those that it issues on time. */
     boolean machineExplains() {
-        return machineWasBusy
-                && candidateIo != null
-                && !IoMethod.bypassesPageCache(candidateIo)
-                && candidateNanos <= MAX_CACHE_HIT_NANOS;
+        return handicap.machineWasBusy && usesPageCache(candidateIo) && candidateNanos <= BUSY_FACTOR * cacheHitNanos();
+    }
+
+    /** Whether the baseline timed no device but only a copy in memory, whose speed can vary by this much. */
+    boolean isWithinCpuNoise() {
+        double factor = threshold.percentile() <= 50 ? MEDIAN_NOISE_FACTOR : TAIL_NOISE_FACTOR;
+        return baselineIsCacheHit() && usesPageCache(candidateIo) && candidateNanos <= factor * baselineNanos;
+    }
+
+    /** Whether the baseline's was a hit in the page cache, and the candidate had enough misses to move it. */
+    boolean colderCacheExplains() {
+        double slowerCount = candidateCount * (1 - threshold.percentile() / 100);
+        return baselineIsCacheHit() && handicap.cacheMissCount > slowerCount / 2;
     }
 
     /** Whether a change of the I/O method could account for this increase by itself. */
@@ -100,7 +120,19 @@ record Percentile(
         return lostTheCache || increaseNanos <= MAX_METHOD_COST_NANOS;
     }
 
-    private static Percentile of(ResultSet row, Threshold threshold, boolean machineWasBusy) throws SQLException {
+    private boolean baselineIsCacheHit() {
+        return usesPageCache(baselineIo) && baselineNanos <= cacheHitNanos();
+    }
+
+    private long cacheHitNanos() {
+        return CALL_NANOS + sectors * COPY_NANOS_PER_SECTOR;
+    }
+
+    private static boolean usesPageCache(@Nullable String io) {
+        return io != null && !IoMethod.bypassesPageCache(io);
+    }
+
+    private static Percentile of(ResultSet row, Threshold threshold, Handicap handicap) throws SQLException {
         long sampleCount = Math.min(row.getLong("b_count"), row.getLong("c_count"));
         return new Percentile(
                 row.getString("device"),
@@ -110,6 +142,7 @@ record Percentile(
                 row.getLong("c_count"),
                 row.getLong("b_ns"),
                 row.getLong("c_ns"),
+                row.getLong("sectors"),
                 Significance.exceedsBlockSpread(
                         row.getDouble("excess"),
                         row.getDouble("excess_squares"),
@@ -117,7 +150,7 @@ record Percentile(
                         sampleCount),
                 row.getDouble("drift"),
                 row.getBoolean("is_unsteady"),
-                machineWasBusy,
+                handicap,
                 row.getString("b_io"),
                 row.getString("c_io"));
     }

@@ -9,7 +9,6 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -96,13 +95,20 @@ record TraceOrigin(
         return attribute(IoMethod.KEY);
     }
 
+    /** The reads of an image that the page cache could not serve. Only a replay counts them. */
+    long cacheMissCount() {
+        String count = attribute(IoMethod.CACHE_MISSES_KEY);
+        return count.matches("\\d{1,18}") ? Long.parseLong(count) : 0;
+    }
+
     boolean ranInline() {
         return Arrays.stream(ioMethods().split(" ", -1)).allMatch(IoMethod.INLINE.label()::equals);
     }
 
     boolean mayHaveRunOnEventLoop() {
-        Set<String> onLoop = Set.of("", IoMethod.INLINE.label(), IoMethod.CACHE_FIRST.label());
-        return isReplayOnFile() && Arrays.stream(ioMethods().split(" ", -1)).anyMatch(onLoop::contains);
+        return isReplayOnFile()
+                && Arrays.stream(ioMethods().split(" ", -1))
+                        .anyMatch(io -> io.isEmpty() || IoMethod.runsOnEventLoop(io));
     }
 
     private boolean isReplay() {

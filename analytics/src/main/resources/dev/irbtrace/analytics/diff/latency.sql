@@ -1,11 +1,11 @@
 -- The latencies of successful requests: one row for each request of each side. Percentiles are taken for each
 -- operation on each device, under the id that the baseline has for the device.
 CREATE OR REPLACE TEMP VIEW samples AS
-SELECT false AS is_candidate, b_device AS device_id, op, b_id AS position, b_latency_ns AS latency_ns
+SELECT false AS is_candidate, b_device AS device_id, op, b_id AS position, b_latency_ns AS latency_ns, sectors
 FROM pairs
 WHERE b_outcome = 'ok' AND b_latency_ns IS NOT NULL AND (${unpaired_count} OR c_outcome = 'ok') AND ${is_comparable}
 UNION ALL
-SELECT true, coalesce(b_device, matching.device_id), op, ${candidate_position}, c_latency_ns
+SELECT true, coalesce(b_device, matching.device_id), op, ${candidate_position}, c_latency_ns, sectors
 FROM pairs
 LEFT JOIN (SELECT b.device_id, c.device_id AS c_device
            FROM baseline_devices AS b JOIN candidate_devices AS c USING (device_rank)) AS matching USING (c_device)
@@ -16,6 +16,16 @@ SELECT is_candidate, device_id, op, count(*) AS sample_count, min(position) AS f
        quantile_disc(latency_ns, ${fractions}) AS quantiles_ns
 FROM samples
 GROUP BY ALL;
+
+-- The same percentiles of the sizes, which tell how long a copy from the page cache may take.
+CREATE OR REPLACE TEMP VIEW size_quantiles AS
+SELECT device_id, op, generate_subscripts(quantiles, 1) AS percentile_index, unnest(quantiles) AS sectors
+FROM (
+    SELECT device_id, op, quantile_disc(coalesce(sectors, 0), ${fractions}) AS quantiles
+    FROM samples
+    WHERE NOT is_candidate AND op IN ('read', 'write') AND ${both_are_real}
+    GROUP BY ALL
+);
 
 -- For each group and percentile: by how much the candidate's share of requests above the baseline's percentile exceeds
 -- the baseline's own. Each side is cut into blocks of consecutive requests, and the excess is taken block by block,
@@ -82,5 +92,6 @@ CREATE OR REPLACE TEMP VIEW measured_percentiles AS
 SELECT * REPLACE (coalesce(drift, 0) AS drift, coalesce(is_unsteady, false) AS is_unsteady)
 FROM latency_comparison
 JOIN io_methods USING (device_id)
+LEFT JOIN size_quantiles USING (device_id, op, percentile_index)
 LEFT JOIN drifts USING (device_id, op, percentile_index)
 LEFT JOIN (SELECT *, true AS is_unsteady FROM unsteady_groups) USING (device_id, op);

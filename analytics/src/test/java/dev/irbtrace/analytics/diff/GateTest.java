@@ -36,6 +36,7 @@ class GateTest {
                 .withAttribute("clock", "real")
                 .withAttribute("timing", "original");
         private int depth = 32;
+        private int sectors = 1;
         private boolean blocks;
         private long stallEvery = Long.MAX_VALUE;
         private long stallLength;
@@ -54,6 +55,16 @@ class GateTest {
             start = start.withAttribute("device", "file:disk.img");
             start = method.isEmpty() ? start : start.withAttribute("io", method);
             blocks = method.equals("inline") || method.equals("cache_first");
+            return this;
+        }
+
+        Run withCacheMisses(long count) {
+            start = start.withAttribute("cache_misses", Long.toString(count));
+            return this;
+        }
+
+        Run withSectors(int count) {
+            sectors = count;
             return this;
         }
 
@@ -78,7 +89,7 @@ class GateTest {
                 long released = Math.max(due - due % stallEvery + stallLength, blocks ? Math.max(due, previous) : due);
                 long submit = Math.max(released, i < depth ? 0 : completions[i - depth]);
                 completions[i] = Math.max(submit, previous) + service.applyAsLong(i);
-                TraceBuilder.Attempt read = trace.read(submit, i, 1);
+                TraceBuilder.Attempt read = trace.read(submit, i, sectors);
                 read.submission.originRequestId = i + 1L;
                 read.submission.latenessNanos = 1000 * (submit - due);
                 read.submission.traits = submit > released ? Traits.HELD_BACK : 0;
@@ -193,6 +204,47 @@ class GateTest {
                         diff(baseline, new Run(12).onFile("inline"))))
                 .extracting(report -> latency(report).verdict())
                 .containsExactly(Verdict.CHANGED, Verdict.REGRESSION, Verdict.REGRESSION);
+    }
+
+    @Tag("integration")
+    @ParameterizedTest
+    @CsvSource({
+        "inline, 8, 4, 9, OK",
+        "inline, 8, 4, 11, REGRESSION",
+        "inline, 8, 40, 48, REGRESSION",
+        "cache_first, 256, 40, 60, OK",
+        "direct_aio, 8, 10, 13, REGRESSION"
+    })
+    void onePairOfCopiesInMemoryMustDifferByMoreThanTheCpuDoes(
+            String method, int sectors, long beforeMicros, long afterMicros, Verdict expected) {
+        DiffReport report = diff(
+                new Run(beforeMicros).onFile(method).withSectors(sectors),
+                new Run(afterMicros).onFile(method).withSectors(sectors));
+
+        assertThat(latency(report).verdict()).isEqualTo(expected);
+        if (expected == Verdict.OK) {
+            assertThat(report.warnings()).singleElement().asString().contains("read p50", "more runs");
+        }
+    }
+
+    @Test
+    @Tag("integration")
+    void aColderPageCacheExplainsOnlyPercentilesThatWereHitsAndThatItsMissesReach() {
+        Run warm = new Run(4).onFile("cache_first");
+        DiffReport cold = diff(warm, new Run(70).onFile("cache_first").withCacheMisses(REQUESTS));
+
+        assertThat(latency(cold).verdict()).isEqualTo(Verdict.CHANGED);
+        assertThat(cold.warnings()).singleElement().asString().contains("page cache", "read p50 +1650%");
+        assertThat(diff(warm, new Run(70).onFile("cache_first").withCacheMisses(30))
+                        .latencies())
+                .extracting(DiffReport.Latency::verdict)
+                .containsExactly(Verdict.REGRESSION, Verdict.REGRESSION, Verdict.CHANGED);
+        assertThat(diff(
+                                new Run(70).onFile("cache_first").withCacheMisses(900),
+                                new Run(90).onFile("cache_first").withCacheMisses(REQUESTS))
+                        .isRegression())
+                .as("the baseline waited for the disk too")
+                .isTrue();
     }
 
     @Tag("integration")

@@ -8,6 +8,7 @@ import dev.irbtrace.replay.plan.ReplayOptions;
 import dev.irbtrace.replay.plan.Step;
 import dev.irbtrace.replay.plan.StepQueue;
 import dev.irbtrace.schema.IrbStatus;
+import dev.irbtrace.schema.codec.IoMethod;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;
@@ -23,7 +24,7 @@ public final class ReplayDispatcher implements Port.Handler {
     private static final int VIRTUAL_STEPS_PER_TURN = 64;
 
     /** Fewer in real time, where a fast device then needs so few IRBs that they stay in the CPU's first cache. */
-    private static final int REAL_STEPS_PER_TURN = 4;
+    private static final int REAL_STEPS_PER_TURN = 8;
 
     /** Without this limit, a command that hangs would delay a stop by all its timeouts and retries. */
     private static final long STOP_GRACE_NANOS = 3_000_000_000L;
@@ -66,6 +67,8 @@ public final class ReplayDispatcher implements Port.Handler {
         this.payloads = new PayloadBuffers(options, port.devices().size(), statistics);
         this.timer = loop.newTimer(this::releaseDueSteps);
         this.stepsPerTurn = loop.clock().isVirtual() ? VIRTUAL_STEPS_PER_TURN : REAL_STEPS_PER_TURN;
+        statistics.targetMayBlock = port.devices().stream()
+                .anyMatch(target -> IoMethod.runsOnEventLoop(target.attributes().getOrDefault(IoMethod.KEY, "")));
         this.pacer = new Pacer(options.timing);
         this.targetQueues = port.devices().stream()
                 .map(target ->

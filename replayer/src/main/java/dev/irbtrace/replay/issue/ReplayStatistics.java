@@ -33,5 +33,8 @@ public final class ReplayStatistics {
     /** Whether the replay ever had to wait for the trace to be read. */
     public boolean readerFellBehind;
 
+    /** Whether a target's calls run on the event loop, where a slow one looks like a stall of the machine. */
+    public boolean targetMayBlock;
+
     public long durationNanos;
 }

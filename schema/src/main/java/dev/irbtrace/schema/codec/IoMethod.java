@@ -21,8 +21,16 @@ public enum IoMethod {
     /** What a trace's list has for a device without a method, such as an emulated one. */
     public static final String NONE = "-";
 
+    /** The closing attribute of a replay that counts its reads of {@link #CACHE_FIRST} that had to wait for the disk. */
+    public static final String CACHE_MISSES_KEY = "cache_misses";
+
     public String label() {
         return Labels.of(this);
+    }
+
+    /** Whether a slow call delays the requests behind it. Takes a label. */
+    public static boolean runsOnEventLoop(String label) {
+        return label.equals(INLINE.label()) || label.equals(CACHE_FIRST.label());
     }
 
     /** Takes a label, since a later version's trace may have a method that this one lacks. */
