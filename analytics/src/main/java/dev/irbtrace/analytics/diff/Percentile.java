@@ -30,16 +30,15 @@ record Percentile(
         boolean exceedsBlockSpread,
         double drift,
         boolean isUnsteady,
-        Handicap handicap,
+        Conditions conditions,
         @Nullable String baselineIo,
         @Nullable String candidateIo) {
     /**
-     * What held the candidate back, other than its device.
+     * What can make a candidate slower, other than its device. The counts are of reads that missed the page cache.
      *
-     * @param machineWasBusy whether the replaying machine could not keep up
-     * @param cacheMissCount its reads that missed the page cache, or 0 if the baseline had about as many
+     * @param machineWasBusy whether the replaying machine could not keep up in the candidate
      */
-    record Handicap(boolean machineWasBusy, long cacheMissCount) {}
+    record Conditions(boolean machineWasBusy, long baselineMissCount, long candidateMissCount) {}
 
     /** How many samples each trace needs both above and below a percentile. */
     private static final int MIN_SAMPLES = 10;
@@ -53,12 +52,19 @@ record Percentile(
     /** On a busy machine, with cold CPU caches, it can take this many times as long. */
     private static final int BUSY_FACTOR = 3;
 
-    /** By how many times the median and the tail of such transfers differ between like runs on a shared CPU. */
-    private static final double MEDIAN_NOISE_FACTOR = 2.5, TAIL_NOISE_FACTOR = 4;
+    /** By how many times such transfers differ between like runs on a shared CPU. */
+    private static final double NOISE_FACTOR = 2.5;
+
+    /** What interrupts and a hypervisor add to the slowest of them in some runs. */
+    private static final long INTERRUPT_NANOS = 40_000;
 
     /** @param isComparable a condition on the table {@code pairs} for those whose latencies count */
     static List<Percentile> measure(
-            SqlRunner sql, PairingMethod pairing, List<Threshold> thresholds, String isComparable, Handicap handicap)
+            SqlRunner sql,
+            PairingMethod pairing,
+            List<Threshold> thresholds,
+            String isComparable,
+            Conditions conditions)
             throws SQLException {
         List<Double> percentiles = thresholds.stream()
                 .map(Threshold::percentile)
@@ -83,7 +89,7 @@ record Percentile(
             Optional<Threshold> threshold = Threshold.find(
                     thresholds, row.getString("op"), percentiles.get(row.getInt("percentile_index") - 1));
             if (threshold.isPresent()) {
-                measured.add(of(row, threshold.get(), handicap));
+                measured.add(of(row, threshold.get(), conditions));
             }
         });
         return measured;
@@ -96,19 +102,27 @@ record Percentile(
 
     /** A hit in the page cache is the CPU's work alone, so a busy machine slows even those that it issues on time. */
     boolean machineExplains() {
-        return handicap.machineWasBusy && usesPageCache(candidateIo) && candidateNanos <= BUSY_FACTOR * cacheHitNanos();
+        return conditions.machineWasBusy
+                && usesPageCache(candidateIo)
+                && candidateNanos <= BUSY_FACTOR * cacheHitNanos();
     }
 
     /** Whether the baseline timed no device but only a copy in memory, whose speed can vary by this much. */
     boolean isWithinCpuNoise() {
-        double factor = threshold.percentile() <= 50 ? MEDIAN_NOISE_FACTOR : TAIL_NOISE_FACTOR;
-        return baselineIsCacheHit() && usesPageCache(candidateIo) && candidateNanos <= factor * baselineNanos;
+        double limitNanos = NOISE_FACTOR * baselineNanos + (threshold.percentile() > 50 ? INTERRUPT_NANOS : 0);
+        return baselineIsCacheHit() && usesPageCache(candidateIo) && candidateNanos <= limitNanos;
     }
 
     /** Whether the baseline's was a hit in the page cache, and the candidate had enough misses to move it. */
     boolean colderCacheExplains() {
-        double slowerCount = candidateCount * (1 - threshold.percentile() / 100);
-        return baselineIsCacheHit() && handicap.cacheMissCount > slowerCount / 2;
+        double enoughMisses = candidateCount * (1 - threshold.percentile() / 100) / 2;
+        boolean wasCountedAsHit = op.equals("read")
+                && baselineIo != null
+                && IoMethod.runsOnEventLoop(baselineIo)
+                && conditions.baselineMissCount < enoughMisses;
+        // The counts of two like runs differ a little, as read-ahead comes sooner or later.
+        return (baselineIsCacheHit() || wasCountedAsHit)
+                && conditions.candidateMissCount > Math.max(enoughMisses, 2.0 * conditions.baselineMissCount);
     }
 
     /** Whether a change of the I/O method could account for this increase by itself. */
@@ -132,7 +146,7 @@ record Percentile(
         return io != null && !IoMethod.bypassesPageCache(io);
     }
 
-    private static Percentile of(ResultSet row, Threshold threshold, Handicap handicap) throws SQLException {
+    private static Percentile of(ResultSet row, Threshold threshold, Conditions conditions) throws SQLException {
         long sampleCount = Math.min(row.getLong("b_count"), row.getLong("c_count"));
         return new Percentile(
                 row.getString("device"),
@@ -150,7 +164,7 @@ record Percentile(
                         sampleCount),
                 row.getDouble("drift"),
                 row.getBoolean("is_unsteady"),
-                handicap,
+                conditions,
                 row.getString("b_io"),
                 row.getString("c_io"));
     }

@@ -3,7 +3,7 @@ package dev.irbtrace.analytics.diff;
 import dev.irbtrace.analytics.diff.DiffReport.Check;
 import dev.irbtrace.analytics.diff.DiffReport.Pair;
 import dev.irbtrace.analytics.diff.DiffReport.Verdict;
-import dev.irbtrace.analytics.diff.Percentile.Handicap;
+import dev.irbtrace.analytics.diff.Percentile.Conditions;
 import dev.irbtrace.text.Labels;
 import dev.irbtrace.text.Units;
 import java.sql.SQLException;
@@ -98,15 +98,14 @@ final class RunComparison {
         Pace before = Pace.of("baseline", baseline, sql);
         Pace after = Pace.of("candidate", candidate, sql);
         String isUndisturbed = before.isUndisturbed("b_id") + " AND " + after.isUndisturbed("c_id");
-        // The counts of two like runs differ a little, as read-ahead comes sooner or later.
-        boolean hadColderCache = candidate.cacheMissCount() > 2 * baseline.cacheMissCount();
-        Handicap handicap = new Handicap(after.machineFellBehind(), hadColderCache ? candidate.cacheMissCount() : 0);
+        Conditions conditions =
+                new Conditions(after.machineFellBehind(), baseline.cacheMissCount(), candidate.cacheMissCount());
         return new Result(
                 pairing,
                 pairedCount,
                 checks,
                 new ExampleFinder(sql).firstInContext(diverging),
-                Percentile.measure(sql, pairing, settings.thresholds(), isUndisturbed, handicap),
+                Percentile.measure(sql, pairing, settings.thresholds(), isUndisturbed, conditions),
                 after.targetsSlowerThan(before, Threshold.ofMedian(settings.thresholds())),
                 before.spoilsLatencies() || after.spoilsLatencies(),
                 Stream.of(warnings(data), ioWarnings(), before.warnings(), after.warnings())

@@ -229,11 +229,30 @@ class GateTest {
 
     @Test
     @Tag("integration")
+    void interruptsExplainALittleOfTheTailOfCopiesInMemory() {
+        Run baseline = new Run(4).onFile("inline");
+
+        assertThat(diff(baseline, new Run(i -> i % 40 == 7 ? 45 : 4).onFile("inline"))
+                        .isRegression())
+                .isFalse();
+        assertThat(diff(baseline, new Run(i -> i % 40 == 7 ? 55 : 4).onFile("inline"))
+                        .isRegression())
+                .isTrue();
+    }
+
+    @Test
+    @Tag("integration")
     void aColderPageCacheExplainsOnlyPercentilesThatWereHitsAndThatItsMissesReach() {
         Run warm = new Run(4).onFile("cache_first");
         DiffReport cold = diff(warm, new Run(70).onFile("cache_first").withCacheMisses(REQUESTS));
 
         assertThat(latency(cold).verdict()).isEqualTo(Verdict.CHANGED);
+        assertThat(diff(
+                                new Run(30).onFile("cache_first"),
+                                new Run(70).onFile("cache_first").withCacheMisses(REQUESTS))
+                        .isRegression())
+                .as("slow hits")
+                .isFalse();
         assertThat(cold.warnings()).singleElement().asString().contains("page cache", "read p50 +1650%");
         assertThat(diff(warm, new Run(70).onFile("cache_first").withCacheMisses(30))
                         .latencies())
