@@ -6,7 +6,6 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /** How well a replay kept its deadlines, and whether the machine or the target made it miss them. */
 record Pace(String table, TraceOrigin origin, List<Target> targets) {
@@ -18,12 +17,22 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
     /** Under this share of requests that waited for it, a target had room to spare. */
     private static final double KEPT_UP_SHARE = 0.1;
 
+    /** A target that stalls is worse than its baseline if this many times as many requests waited. */
+    private static final int STALL_FACTOR = 5;
+
     /**
      * @param disturbedCount the requests that were late because of the machine, or in flight beside those
      * @param waitedCount the other late requests
+     * @param waitedTenths in how many tenths of the run there were such
      */
     record Target(
-            String device, int rank, long requestCount, long disturbedCount, long waitedCount, long elapsedNanos) {
+            String device,
+            int rank,
+            long requestCount,
+            long disturbedCount,
+            long waitedCount,
+            int waitedTenths,
+            long elapsedNanos) {
         double waitedShare() {
             return (double) waitedCount / requestCount;
         }
@@ -31,6 +40,16 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
         /** A stall delays some requests, but only a standing backlog delays the median one. */
         boolean fellBehind() {
             return waitedShare() > 0.5;
+        }
+
+        /** Whether it stalled again and again. A few long calls block so many others that no percentile shows them. */
+        boolean keptStalling() {
+            return waitedShare() > KEPT_UP_SHARE && waitedTenths >= 5 && waitedCount > 2 * disturbedCount;
+        }
+
+        /** At most the share that waited for it, since a stall of the machine can hide one of the target. */
+        double troubledShare() {
+            return (double) (waitedCount + disturbedCount) / requestCount;
         }
     }
 
@@ -55,6 +74,7 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
                         row.getLong("request_count"),
                         row.getLong("disturbed_count"),
                         row.getLong("waited_count"),
+                        row.getInt("waited_tenths"),
                         row.getLong("elapsed_ns")));
         return new Pace(table, origin, targets);
     }
@@ -83,13 +103,14 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
         boolean acceptsBacklog = maxIncreasePercent > Threshold.ofMedian(List.of());
         List<String> slower = new ArrayList<>();
         for (Target before : baseline.targets) {
-            Optional<Target> behind = targets.stream()
-                    .filter(each -> each.rank == before.rank && each.fellBehind())
-                    .findAny();
-            if (behind.isPresent()) {
-                boolean hadKeptUp = before.waitedShare() < KEPT_UP_SHARE && !baseline.machineFellBehind();
-                double allowedNanos = before.elapsedNanos * (1 + maxIncreasePercent / 100);
-                if ((hadKeptUp && !acceptsBacklog) || (timeIsTargets && behind.get().elapsedNanos > allowedNanos)) {
+            for (Target after :
+                    targets.stream().filter(each -> each.rank == before.rank).toList()) {
+                boolean stallsMore =
+                        after.keptStalling() && after.waitedShare() > STALL_FACTOR * before.troubledShare();
+                boolean stoppedKeepingUp = before.troubledShare() < KEPT_UP_SHARE && (after.fellBehind() || stallsMore);
+                boolean tookLonger =
+                        after.fellBehind() && after.elapsedNanos > before.elapsedNanos * (1 + maxIncreasePercent / 100);
+                if ((stoppedKeepingUp && !acceptsBacklog) || (tookLonger && timeIsTargets)) {
                     slower.add(before.device);
                 }
             }
@@ -105,7 +126,7 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
                     + (spoilsLatencies() ? "; their latencies are not compared" : ""));
         }
         for (Target target : targets) {
-            if (target.fellBehind() && origin.hasFixedDeadlines()) {
+            if (target.waitedShare() > KEPT_UP_SHARE && origin.hasFixedDeadlines()) {
                 warnings.add("the target " + target.device + " could not keep up in " + origin.name() + ": "
                         + Math.round(100 * target.waitedShare()) + "% of its requests waited over 1 ms to be issued");
             }

@@ -45,8 +45,11 @@ WHERE submit_ns <= until_ns;
 CREATE OR REPLACE TEMP VIEW ${side}_pace AS
 SELECT device, device_rank, count(*) AS request_count, count(disturbed.request_id) AS disturbed_count,
        count_if(is_late AND disturbed.request_id IS NULL) AS waited_count,
+       count(DISTINCT floor(10 * (issued.request_id - first_id) / (last_id - first_id + 1)))
+           FILTER (is_late AND disturbed.request_id IS NULL) AS waited_tenths,
        max(submit_ns) - min(due_ns) AS elapsed_ns
 FROM ${side}_issued AS issued
+CROSS JOIN (SELECT min(request_id) AS first_id, max(request_id) AS last_id FROM ${side}_issued)
 JOIN ${side}_devices USING (device)
 LEFT JOIN ${side}_disturbed AS disturbed ON disturbed.request_id = issued.request_id
 GROUP BY ALL;

@@ -189,8 +189,23 @@ class GateTest {
         DiffReport report =
                 diff(new Run(5).onFile("cache_first"), new Run(i -> i % 40 == 7 ? 3000 : 5).onFile("cache_first"));
 
-        assertThat(latency(report).summary()).startsWith("read p99");
-        assertThat(report.warnings()).isEmpty();
+        assertThat(latency(report).summary()).contains("read p99");
+        assertThat(report.warnings()).singleElement().asString().startsWith("the target disk could not keep up");
+    }
+
+    @Test
+    @Tag("integration")
+    void stallsTooRareForAnyPercentileAreARegressionIfTheyRecurAndANoteIfNot() {
+        Run steady = new Run(5).onFile("inline");
+        Run stalling = new Run(i -> i % 200 == 7 ? 15_000 : 5).onFile("inline");
+        DiffReport once = diff(steady, new Run(i -> i == 7 ? 100_000 : 5).onFile("inline"));
+
+        assertThat(latency(diff(steady, stalling)))
+                .returns(Verdict.REGRESSION, Check::verdict)
+                .returns("disk could not keep up", Check::summary);
+        assertThat(diff(stalling, stalling).isRegression()).isFalse();
+        assertThat(once.isRegression()).isFalse();
+        assertThat(once.warnings()).singleElement().asString().contains("could not keep up in candidate: 25%");
     }
 
     @Test
