@@ -10,9 +10,11 @@ import dev.irbtrace.schema.IrbtraceException;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -85,6 +87,13 @@ public final class Diff {
         Result worst = byCandidateRun.stream()
                 .max(Comparator.comparing(Result::worstVerdict))
                 .orElseThrow();
+        Set<String> warnings = new LinkedHashSet<>();
+        pairs.forEach(pair -> warnings.addAll(pair.warnings()));
+        warnings.addAll(Pace.warnings(
+                pairs.stream().limit(baseline.size()).map(Result::baselinePace).toList()));
+        warnings.addAll(
+                Pace.warnings(byCandidateRun.stream().map(Result::candidatePace).toList()));
+        warnings.addAll(latency.warnings());
         return new DiffReport(
                 baseline.get(0),
                 candidate.get(0),
@@ -94,9 +103,7 @@ public final class Diff {
                 checks,
                 latency.latencies(),
                 worst.divergence(),
-                Stream.concat(pairs.stream().flatMap(pair -> pair.warnings().stream()), latency.warnings().stream())
-                        .distinct()
-                        .toList());
+                List.copyOf(warnings));
     }
 
     /** A request that fails in one run of many has still failed. */

@@ -1,9 +1,13 @@
 package dev.irbtrace.analytics.diff;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.summarizingDouble;
+
 import dev.irbtrace.text.Escapes;
 import dev.irbtrace.text.Units;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -118,20 +122,33 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
         return slower;
     }
 
-    List<String> warnings() {
+    /** One warning for the machine and one for each target, however many of one side's runs were late. */
+    static List<String> warnings(List<Pace> runs) {
         List<String> warnings = new ArrayList<>();
-        if (machineFellBehind()) {
-            warnings.add("the replaying machine could not keep up in " + origin.name() + ", which disturbed "
-                    + Units.formatCount(disturbedCount()) + " of " + Units.plural(requestCount(), "request")
-                    + (spoilsLatencies() ? "; their latencies are not compared" : ""));
+        List<Pace> disturbed = runs.stream().filter(Pace::machineFellBehind).toList();
+        if (!disturbed.isEmpty()) {
+            long disturbedCount =
+                    disturbed.stream().mapToLong(Pace::disturbedCount).sum();
+            long requestCount = disturbed.stream().mapToLong(Pace::requestCount).sum();
+            warnings.add(
+                    "the replaying machine could not keep up in " + name(disturbed.size(), runs) + ", which disturbed "
+                            + Units.formatCount(disturbedCount) + " of " + Units.plural(requestCount, "request")
+                            + (disturbed.get(0).spoilsLatencies() ? "; their latencies are not compared" : ""));
         }
-        for (Target target : targets) {
-            if (target.waitedShare() > KEPT_UP_SHARE && origin.hasFixedDeadlines()) {
-                warnings.add("the target " + target.device + " could not keep up in " + origin.name() + ": "
-                        + Math.round(100 * target.waitedShare()) + "% of its requests waited over 1 ms to be issued");
-            }
-        }
+        runs.stream()
+                .filter(run -> run.origin.hasFixedDeadlines())
+                .flatMap(run -> run.targets.stream())
+                .filter(target -> target.waitedShare() > KEPT_UP_SHARE)
+                .collect(groupingBy(Target::device, LinkedHashMap::new, summarizingDouble(Target::waitedShare)))
+                .forEach((device, shares) -> warnings.add("the target " + device + " could not keep up in "
+                        + name(shares.getCount(), runs) + ": " + Math.round(100 * shares.getAverage())
+                        + "% of its requests waited over 1 ms to be issued"));
         return warnings;
+    }
+
+    private static String name(long count, List<Pace> runs) {
+        return (runs.size() == 1 ? "" : count + " of the " + runs.size() + " runs of ")
+                + runs.get(0).origin.side().name();
     }
 
     boolean machineFellBehind() {

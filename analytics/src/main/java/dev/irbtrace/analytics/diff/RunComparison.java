@@ -47,8 +47,13 @@ final class RunComparison {
             List<Pair> divergence,
             List<Percentile> percentiles,
             List<String> slowTargets,
-            boolean hasSpoiledLatencies,
+            Pace baselinePace,
+            Pace candidatePace,
             List<String> warnings) {
+        boolean hasSpoiledLatencies() {
+            return baselinePace.spoilsLatencies() || candidatePace.spoilsLatencies();
+        }
+
         Check check(Aspect aspect) {
             return checks.stream()
                     .filter(each -> each.aspect() == aspect)
@@ -107,10 +112,9 @@ final class RunComparison {
                 new ExampleFinder(sql).firstInContext(diverging),
                 Percentile.measure(sql, pairing, settings.thresholds(), isUndisturbed, conditions),
                 after.targetsSlowerThan(before, Threshold.ofMedian(settings.thresholds())),
-                before.spoilsLatencies() || after.spoilsLatencies(),
-                Stream.of(warnings(data), ioWarnings(), before.warnings(), after.warnings())
-                        .flatMap(List::stream)
-                        .toList());
+                before,
+                after,
+                Stream.concat(warnings(data).stream(), ioWarnings().stream()).toList());
     }
 
     private boolean isWorse(Change change) throws SQLException {

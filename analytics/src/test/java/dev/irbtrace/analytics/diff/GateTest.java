@@ -141,6 +141,17 @@ class GateTest {
     }
 
     @Test
+    @Tag("integration")
+    void theRunsOfASideShareOneNoteOnTheMachine() {
+        Run stalled = new Run(50).stalling(8000, 40_000);
+
+        assertThat(diff(runs(50), List.of(stalled, new Run(50), stalled)).warnings())
+                .singleElement()
+                .asString()
+                .contains("machine could not keep up in 2 of the 3 runs of candidate", "of 4,000 requests");
+    }
+
+    @Test
     void tracesOfDifferentWorkAreNotRuns() {
         assertThatThrownBy(() -> diff(List.of(new Run(70), new Run(70).onFile("inline")), runs(70)))
                 .hasMessageContaining("not runs of one replay");
