@@ -30,6 +30,9 @@ final class LatencyComparison {
     /** The chance that any percentile of two like devices exceeds their drift or the spread between their runs. */
     private static final double FALSE_ALARM_RATE = 0.05;
 
+    /** A single hiccup of the machine can double a mean of a few microseconds. */
+    private static final long MIN_OUTLIER_EFFECT_NANOS = 10_000;
+
     private static final String WITHIN_DRIFT = "within drift", WITHIN_SPREAD = "within the runs' spread";
     private static final String WITHIN_CPU_NOISE = "within the CPU's noise", COLDER_CACHE = "colder page cache";
 
@@ -54,6 +57,7 @@ final class LatencyComparison {
     private final DiffSettings settings;
     private final Set<List<String>> unsteadyOps = new HashSet<>();
     private final double level;
+    private final List<Series> all;
     private final List<Latency> latencies;
 
     /** The first {@code baselineRuns} pairs have each run of the baseline once, and likewise for the candidate. */
@@ -76,8 +80,7 @@ final class LatencyComparison {
                 }
             }
         }
-        List<Series> all =
-                byPercentile.values().stream().filter(Series::hasBothSides).toList();
+        this.all = byPercentile.values().stream().filter(Series::hasBothSides).toList();
         // Bonferroni's correction.
         long testCount = all.stream()
                 .filter(each -> each.withEnoughSamples().hasBothSides())
@@ -111,7 +114,7 @@ final class LatencyComparison {
         return new Check(Aspect.LATENCY, verdict, summary, Map.of(), List.of());
     }
 
-    /** Names the increases that passed only because the runs cannot tell them from chance or from the page cache. */
+    /** Names the increases that passed, but that may be real. */
     List<String> warnings() {
         List<String> warnings = new ArrayList<>();
         List<String> open = describe(
@@ -125,7 +128,28 @@ final class LatencyComparison {
                     "the page cache served reads in the baseline that it missed in the candidate, which can explain "
                             + firstFew(uncached) + "; replay both with " + Setting.DIRECT + " to compare the devices");
         }
+        List<String> outliers =
+                all.stream().flatMap(this::describeOutliers).distinct().toList();
+        if (!outliers.isEmpty()) {
+            warnings.add("a few requests were so slow that " + firstFew(outliers)
+                    + ", which no percentile shows; the view slowest_requests lists them");
+        }
         return warnings;
+    }
+
+    /** Describes the operation's mean if it has more than doubled while none of its percentiles has. */
+    private Stream<String> describeOutliers(Series series) {
+        Percentile first = series.candidate.get(0);
+        long baselineNanos = median(series.baseline, Percentile::baselineMeanNanos);
+        long candidateNanos = median(series.candidate, Percentile::candidateMeanNanos);
+        boolean isShown = latencies.stream()
+                .filter(each ->
+                        each.device().equals(first.device()) && each.op().equals(first.op()))
+                .anyMatch(each -> isSlower(each) || each.candidateNanos() > 2 * each.baselineNanos());
+        return isShown || candidateNanos <= 2 * baselineNanos + MIN_OUTLIER_EFFECT_NANOS
+                ? Stream.empty()
+                : Stream.of("the mean " + first.op() + " latency of " + first.device() + " went from "
+                        + Units.formatNanos(baselineNanos) + " to " + Units.formatNanos(candidateNanos));
     }
 
     private Latency judge(Series all) {

@@ -26,6 +26,8 @@ record Percentile(
         long candidateCount,
         long baselineNanos,
         long candidateNanos,
+        long baselineMeanNanos,
+        long candidateMeanNanos,
         long sectors,
         boolean exceedsBlockSpread,
         double drift,
@@ -156,6 +158,8 @@ record Percentile(
                 row.getLong("c_count"),
                 row.getLong("b_ns"),
                 row.getLong("c_ns"),
+                row.getLong("b_mean_ns"),
+                row.getLong("c_mean_ns"),
                 row.getLong("sectors"),
                 Significance.exceedsBlockSpread(
                         row.getDouble("excess"),

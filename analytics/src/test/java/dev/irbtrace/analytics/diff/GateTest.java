@@ -216,7 +216,10 @@ class GateTest {
                 .returns("disk could not keep up", Check::summary);
         assertThat(diff(stalling, stalling).isRegression()).isFalse();
         assertThat(once.isRegression()).isFalse();
-        assertThat(once.warnings()).singleElement().asString().contains("could not keep up in candidate: 25%");
+        assertThat(once.warnings())
+                .satisfiesExactly(
+                        note -> assertThat(note).contains("could not keep up in candidate: 25%"),
+                        note -> assertThat(note).contains("mean read latency of disk went from 5.00 us to 55.0 us"));
     }
 
     @Test
