@@ -89,6 +89,8 @@ class DiffCommandTest {
         repeat(recording, device, 3, candidate, "--force").succeeded();
         assertThat(candidate.resolve("run-004.avro")).doesNotExist();
         assertThat(regressions(baseline, candidate)).containsExactly("latency");
+        Files.write(candidate.resolve("run-002.avro"), new byte[0]);
+        assertThat(Cli.run("diff", baseline, candidate).err()).contains("has 3 files of runs, but only 2 runs");
         assertThat(repeat(recording, "ssd", 0, candidate).exitStatus()).isEqualTo(Subcommand.WRONG_USAGE);
     }
 

@@ -10,6 +10,7 @@ import dev.irbtrace.replay.issue.ReplayStatistics;
 import dev.irbtrace.replay.plan.ReplayOptions;
 import dev.irbtrace.replay.plan.ReplayOptions.Timing;
 import dev.irbtrace.schema.IrbtraceException;
+import dev.irbtrace.schema.codec.TraceFormat;
 import dev.irbtrace.text.Setting;
 import java.util.ArrayList;
 import java.util.List;
@@ -87,6 +88,9 @@ public record ReplayReport(
         Map<String, String> attributes = new TreeMap<>();
         attributes.put("held_by_order", Long.toString(statistics.heldByOrder));
         attributes.put("held_by_queue", Long.toString(statistics.heldByQueue));
+        if (wasStopped) {
+            attributes.put(TraceFormat.STOPPED_KEY, "true");
+        }
         if (hasDeadlines()) {
             attributes.put("lateness_p50_ns", Long.toString(lateness.percentileNanos(50)));
             attributes.put("lateness_p99_ns", Long.toString(lateness.percentileNanos(99)));

@@ -333,7 +333,9 @@ class PortReplayTest {
         try (Port port = new Port(new EventLoop(Clock.system()), target)) {
             PortReplay replay = prepare(recorded, recorded::source, port);
             replay.stop();
-            assertThat(replay.run().wasStopped()).isTrue();
+            ReplayReport report = replay.run();
+            assertThat(report.wasStopped()).isTrue();
+            assertThat(report.attributes()).containsEntry("stopped", "true");
         }
     }
 

@@ -4,6 +4,7 @@ import dev.irbtrace.io.Directories;
 import dev.irbtrace.schema.IrbtraceException;
 import dev.irbtrace.schema.TraceSink;
 import dev.irbtrace.text.Setting;
+import dev.irbtrace.text.Units;
 import dev.irbtrace.transport.TraceFiles;
 import dev.irbtrace.transport.file.FileBatches;
 import java.nio.file.Files;
@@ -46,6 +47,19 @@ public final class RunDirectory implements Supplier<TraceSink> {
             earlierRuns.forEach(Directories::delete);
         }
         return TraceFiles.create(directory.resolve(String.format(Locale.ROOT, "run-%03d.avro", runCount)), false);
+    }
+
+    /** Fails if the directory has more files of runs than the {@code readCount} that could be read. */
+    public static void requireAllRead(Path directory, int readCount) {
+        long fileCount = FileBatches.traceFilesIn(directory).stream()
+                .filter(RunDirectory::hasRunName)
+                .count();
+        if (readCount < fileCount) {
+            throw new IrbtraceException(
+                    directory + ": has " + Units.plural(fileCount, "file") + " of runs, but only "
+                            + Units.plural(readCount, "run") + " in them",
+                    "Replay again, or delete the files that are damaged or copies");
+        }
     }
 
     private static boolean hasRunName(Path file) {

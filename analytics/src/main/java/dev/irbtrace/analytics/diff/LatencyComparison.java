@@ -35,6 +35,7 @@ final class LatencyComparison {
 
     private static final String WITHIN_DRIFT = "within drift", WITHIN_SPREAD = "within the runs' spread";
     private static final String WITHIN_CPU_NOISE = "within the CPU's noise", COLDER_CACHE = "colder page cache";
+    private static final Set<String> UNDECIDED = Set.of(WITHIN_DRIFT, WITHIN_SPREAD, WITHIN_CPU_NOISE);
 
     /** One percentile as each run of a side measured it. */
     private record Series(List<Percentile> baseline, List<Percentile> candidate) {
@@ -117,8 +118,7 @@ final class LatencyComparison {
     /** Names the increases that passed, but that may be real. */
     List<String> warnings() {
         List<String> warnings = new ArrayList<>();
-        List<String> open = describe(
-                each -> Set.of(WITHIN_DRIFT, WITHIN_SPREAD, WITHIN_CPU_NOISE).contains(each.remark()));
+        List<String> open = describe(each -> UNDECIDED.contains(each.remark()));
         if (!open.isEmpty()) {
             warnings.add("latency varies too much to judge " + firstFew(open) + "; more runs of each side would tell");
         }
@@ -131,13 +131,13 @@ final class LatencyComparison {
         List<String> outliers =
                 all.stream().flatMap(this::describeOutliers).distinct().toList();
         if (!outliers.isEmpty()) {
-            warnings.add("a few requests were so slow that " + firstFew(outliers)
-                    + ", which no percentile shows; the view slowest_requests lists them");
+            warnings.add("no percentile fails, but the mean latency rose: " + firstFew(outliers)
+                    + "; the view slowest_requests shows why");
         }
         return warnings;
     }
 
-    /** Describes the operation's mean if it has more than doubled while none of its percentiles has. */
+    /** Describes the operation's mean if it has more than doubled, unless a verdict or a note on a percentile says as much. */
     private Stream<String> describeOutliers(Series series) {
         Percentile first = series.candidate.get(0);
         long baselineNanos = median(series.baseline, Percentile::baselineMeanNanos);
@@ -145,11 +145,12 @@ final class LatencyComparison {
         boolean isShown = latencies.stream()
                 .filter(each ->
                         each.device().equals(first.device()) && each.op().equals(first.op()))
-                .anyMatch(each -> isSlower(each) || each.candidateNanos() > 2 * each.baselineNanos());
+                .anyMatch(each -> isSlower(each)
+                        || (UNDECIDED.contains(each.remark()) && each.candidateNanos() > 2 * each.baselineNanos()));
         return isShown || candidateNanos <= 2 * baselineNanos + MIN_OUTLIER_EFFECT_NANOS
                 ? Stream.empty()
-                : Stream.of("the mean " + first.op() + " latency of " + first.device() + " went from "
-                        + Units.formatNanos(baselineNanos) + " to " + Units.formatNanos(candidateNanos));
+                : Stream.of(first.device() + " " + first.op() + " from " + Units.formatNanos(baselineNanos) + " to "
+                        + Units.formatNanos(candidateNanos));
     }
 
     private Latency judge(Series all) {
@@ -161,13 +162,13 @@ final class LatencyComparison {
         double increaseNanos = (double) candidateNanos - baselineNanos;
         Verdict verdict = Verdict.OK;
         String remark = "";
-        if (!hasEnoughSamples) {
+        if (!hasEnoughSamples && !series.candidate.stream().allMatch(Percentile::isOverwhelming)) {
             verdict = Verdict.SKIPPED;
             remark = "too few samples";
         } else if (100 * increaseNanos > first.threshold().maxIncreasePercent() * baselineNanos) {
             remark = increaseNanos < settings.minIncreaseNanos()
                     ? "under " + Units.formatNanos(settings.minIncreaseNanos())
-                    : whyChance(series);
+                    : hasEnoughSamples ? whyChance(series) : "";
             if (remark.isEmpty()) {
                 remark = otherCause(series.candidate, increaseNanos);
                 verdict = remark.isEmpty() ? slowerVerdict() : Verdict.CHANGED;

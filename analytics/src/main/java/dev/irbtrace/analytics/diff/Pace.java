@@ -16,7 +16,7 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
     /** As for a replay's own warning, a request is late after a millisecond, and 1% of them may be. */
     private static final long LATE_NANOS = 1_000_000;
 
-    private static final double MAX_DISTURBED_SHARE = 0.01;
+    static final double MAX_DISTURBED_SHARE = 0.01;
 
     /** Under this share of requests that waited for it, a target had room to spare. */
     private static final double KEPT_UP_SHARE = 0.1;
@@ -152,7 +152,11 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
     }
 
     boolean machineFellBehind() {
-        return disturbedCount() > MAX_DISTURBED_SHARE * requestCount();
+        return disturbedShare() > MAX_DISTURBED_SHARE;
+    }
+
+    double disturbedShare() {
+        return (double) disturbedCount() / Math.max(1, requestCount());
     }
 
     private long disturbedCount() {

@@ -26,6 +26,7 @@ record Percentile(
         long candidateCount,
         long baselineNanos,
         long candidateNanos,
+        long baselineMaxNanos,
         long baselineMeanNanos,
         long candidateMeanNanos,
         long sectors,
@@ -38,9 +39,9 @@ record Percentile(
     /**
      * What can make a candidate slower, other than its device. The counts are of reads that missed the page cache.
      *
-     * @param machineWasBusy whether the replaying machine could not keep up in the candidate
+     * @param disturbedShare how many of the candidate's requests the replaying machine disturbed
      */
-    record Conditions(boolean machineWasBusy, long baselineMissCount, long candidateMissCount) {}
+    record Conditions(double disturbedShare, long baselineMissCount, long candidateMissCount) {}
 
     /** How many samples each trace needs both above and below a percentile. */
     private static final int MIN_SAMPLES = 10;
@@ -51,8 +52,11 @@ record Percentile(
     /** A transfer that is served from memory takes less than a system call and a copy at 2 GB/s. */
     private static final long CALL_NANOS = 15_000, COPY_NANOS_PER_SECTOR = 256;
 
-    /** On a busy machine, with cold CPU caches, it can take this many times as long. */
-    private static final int BUSY_FACTOR = 3;
+    /** A machine that disturbs this share of the requests is slow with the others too. */
+    private static final double OVERLOADED_SHARE = 0.1;
+
+    /** Where there are too few samples for a test, the median must be this many times the baseline's maximum. */
+    private static final int OVERWHELMING_FACTOR = 10, MIN_OVERWHELMING_SAMPLES = 5;
 
     /** By how many times such transfers differ between like runs on a shared CPU. */
     private static final double NOISE_FACTOR = 2.5;
@@ -102,17 +106,31 @@ record Percentile(
         return Math.round(Math.min(baselineCount, candidateCount) * tailPercent) >= 100L * MIN_SAMPLES;
     }
 
-    /** A hit in the page cache is the CPU's work alone, so a busy machine slows even those that it issues on time. */
+    /** Whether it is a median so much slower that a handful of samples show it. */
+    boolean isOverwhelming() {
+        return threshold.percentile() == 50
+                && Math.min(baselineCount, candidateCount) >= MIN_OVERWHELMING_SAMPLES
+                && candidateNanos > OVERWHELMING_FACTOR * baselineMaxNanos;
+    }
+
+    /**
+     * A busy machine slows even the requests that it issues on time: soonest those that hit the page cache, which are
+     * the CPU's work alone, and when it is overloaded all that pass through its kernel.
+     */
     boolean machineExplains() {
-        return conditions.machineWasBusy
-                && usesPageCache(candidateIo)
-                && candidateNanos <= BUSY_FACTOR * cacheHitNanos();
+        if (conditions.disturbedShare > Pace.MAX_DISTURBED_SHARE
+                && baselineIsCacheHit()
+                && usesPageCache(candidateIo)) {
+            return candidateNanos <= 2 * noiseLimitNanos();
+        }
+        return conditions.disturbedShare > OVERLOADED_SHARE
+                && candidateIo != null
+                && candidateNanos <= noiseLimitNanos();
     }
 
     /** Whether the baseline timed no device but only a copy in memory, whose speed can vary by this much. */
     boolean isWithinCpuNoise() {
-        double limitNanos = NOISE_FACTOR * baselineNanos + (threshold.percentile() > 50 ? INTERRUPT_NANOS : 0);
-        return baselineIsCacheHit() && usesPageCache(candidateIo) && candidateNanos <= limitNanos;
+        return baselineIsCacheHit() && usesPageCache(candidateIo) && candidateNanos <= noiseLimitNanos();
     }
 
     /** Whether the baseline's was a hit in the page cache, and the candidate had enough misses to move it. */
@@ -136,12 +154,12 @@ record Percentile(
         return lostTheCache || increaseNanos <= MAX_METHOD_COST_NANOS;
     }
 
-    private boolean baselineIsCacheHit() {
-        return usesPageCache(baselineIo) && baselineNanos <= cacheHitNanos();
+    private double noiseLimitNanos() {
+        return NOISE_FACTOR * baselineNanos + (threshold.percentile() > 50 ? INTERRUPT_NANOS : 0);
     }
 
-    private long cacheHitNanos() {
-        return CALL_NANOS + sectors * COPY_NANOS_PER_SECTOR;
+    private boolean baselineIsCacheHit() {
+        return usesPageCache(baselineIo) && baselineNanos <= CALL_NANOS + sectors * COPY_NANOS_PER_SECTOR;
     }
 
     private static boolean usesPageCache(@Nullable String io) {
@@ -158,6 +176,7 @@ record Percentile(
                 row.getLong("c_count"),
                 row.getLong("b_ns"),
                 row.getLong("c_ns"),
+                row.getLong("b_max_ns"),
                 row.getLong("b_mean_ns"),
                 row.getLong("c_mean_ns"),
                 row.getLong("sectors"),

@@ -104,7 +104,7 @@ final class RunComparison {
         Pace after = Pace.of("candidate", candidate, sql);
         String isUndisturbed = before.isUndisturbed("b_id") + " AND " + after.isUndisturbed("c_id");
         Conditions conditions =
-                new Conditions(after.machineFellBehind(), baseline.cacheMissCount(), candidate.cacheMissCount());
+                new Conditions(after.disturbedShare(), baseline.cacheMissCount(), candidate.cacheMissCount());
         return new Result(
                 pairing,
                 pairedCount,
@@ -173,8 +173,14 @@ final class RunComparison {
         List<String> warnings = new ArrayList<>();
         for (TraceOrigin origin : List.of(baseline, candidate)) {
             if (!origin.isComplete()) {
-                warnings.add(origin.name() + " is incomplete: it was cut off or has lost events");
+                warnings.add(origin.name() + " is incomplete: it was stopped, was cut off or has lost events");
             }
+        }
+        if (!baseline.pacing().isEmpty()
+                && !candidate.pacing().isEmpty()
+                && !baseline.pacing().equals(candidate.pacing())) {
+            warnings.add("the two sides were replayed with different timing, " + baseline.pacing() + " and "
+                    + candidate.pacing() + ", so their devices had different loads");
         }
         if (data.unexaminedCount() > 0) {
             warnings.add(

@@ -4,6 +4,7 @@ import dev.irbtrace.analytics.TraceDatabase;
 import dev.irbtrace.analytics.store.ReadAheadFeed;
 import dev.irbtrace.analytics.store.Snapshot;
 import dev.irbtrace.analytics.store.Store;
+import dev.irbtrace.source.RunDirectory;
 import dev.irbtrace.source.TraceLocation;
 import dev.irbtrace.source.TraceOpener;
 import dev.irbtrace.transport.batch.DecodingSource;
@@ -33,7 +34,11 @@ public record Side(String name, String loadedId, String traceId) {
             Supplier<EventBatchSource> batches = () -> opener.batches(location, TraceOpener.Extent.ONE_TRACE);
             boolean mayHoldRuns =
                     location.kind() == TraceLocation.Kind.TRACE_FILES && Files.isDirectory(location.path());
-            return loadRuns(database, location.name(), batches, mayHoldRuns, opener.warnings());
+            List<Side> runs = loadRuns(database, location.name(), batches, mayHoldRuns, opener.warnings());
+            if (mayHoldRuns) {
+                RunDirectory.requireAllRead(location.path(), runs.size());
+            }
+            return runs;
         }
         Store store = Store.open(location.path());
         try (Snapshot snapshot = new Snapshot(store)) {

@@ -41,7 +41,7 @@ record TraceOrigin(
                                 namePrefix + side.name(),
                                 row.getString(1),
                                 row.getString(2),
-                                row.getBoolean(3),
+                                row.getBoolean(3) && !attributes.containsKey(TraceFormat.STOPPED_KEY),
                                 row.getString(4),
                                 attributes,
                                 deviceNames))
@@ -84,6 +84,12 @@ record TraceOrigin(
         return hasFixedDeadlines()
                 && other.hasFixedDeadlines()
                 && attribute("speed").equals(other.attribute("speed"));
+    }
+
+    /** How a replay paced its requests, as its options say it. Empty for another trace. */
+    String pacing() {
+        String timing = attribute("timing");
+        return timing.isEmpty() || timing.equals("asap") ? timing : timing + " at speed " + attribute("speed");
     }
 
     boolean isReplayOnFile() {

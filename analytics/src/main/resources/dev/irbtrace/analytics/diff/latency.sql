@@ -13,7 +13,8 @@ WHERE c_outcome = 'ok' AND c_latency_ns IS NOT NULL AND (${unpaired_count} OR b_
 
 CREATE OR REPLACE TEMP TABLE side_quantiles AS
 SELECT is_candidate, device_id, op, count(*) AS sample_count, min(position) AS first, max(position) AS last,
-       quantile_disc(latency_ns, ${fractions}) AS quantiles_ns, avg(latency_ns)::BIGINT AS mean_ns
+       quantile_disc(latency_ns, ${fractions}) AS quantiles_ns, avg(latency_ns)::BIGINT AS mean_ns,
+       max(latency_ns) AS max_ns
 FROM samples
 GROUP BY ALL;
 
@@ -34,7 +35,7 @@ CREATE OR REPLACE TEMP VIEW latency_comparison AS
 WITH groups AS (
     SELECT device_id, op, b.sample_count AS b_count, c.sample_count AS c_count, b.quantiles_ns AS b_quantiles_ns,
            c.quantiles_ns AS c_quantiles_ns, b.first AS b_first, b.last AS b_last, c.first AS c_first, c.last AS c_last,
-           b.mean_ns AS b_mean_ns, c.mean_ns AS c_mean_ns,
+           b.max_ns AS b_max_ns, b.mean_ns AS b_mean_ns, c.mean_ns AS c_mean_ns,
            least(greatest(sqrt(least(b.sample_count, c.sample_count)), 20), 400)::INTEGER AS block_count
     FROM side_quantiles AS b JOIN side_quantiles AS c USING (device_id, op)
     WHERE NOT b.is_candidate AND c.is_candidate
@@ -51,7 +52,7 @@ WITH groups AS (
     WHERE latency_ns > b_ns
     GROUP BY ALL
 )
-SELECT device_id, op, percentile_index, b_count, c_count, b_ns, c_ns, b_mean_ns, c_mean_ns, block_count,
+SELECT device_id, op, percentile_index, b_count, c_count, b_ns, c_ns, b_max_ns, b_mean_ns, c_mean_ns, block_count,
        coalesce(sum(excess), 0) AS excess, coalesce(sum(excess * excess), 0) AS excess_squares
 FROM limits LEFT JOIN blocks USING (device_id, op, percentile_index)
 GROUP BY ALL;

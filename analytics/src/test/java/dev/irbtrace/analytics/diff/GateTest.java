@@ -37,6 +37,7 @@ class GateTest {
                 .withAttribute("timing", "original");
         private int depth = 32;
         private int sectors = 1;
+        private int requestCount = REQUESTS;
         private boolean blocks;
         private long stallEvery = Long.MAX_VALUE;
         private long stallLength;
@@ -59,8 +60,7 @@ class GateTest {
         }
 
         Run withCacheMisses(long count) {
-            start = start.withAttribute("cache_misses", Long.toString(count));
-            return this;
+            return with("cache_misses", Long.toString(count));
         }
 
         Run withSectors(int count) {
@@ -80,10 +80,20 @@ class GateTest {
             return this;
         }
 
+        Run with(String attribute, String value) {
+            start = start.withAttribute(attribute, value);
+            return this;
+        }
+
+        Run withRequests(int count) {
+            requestCount = count;
+            return this;
+        }
+
         MemoryTrace build() {
             TraceBuilder trace = new TraceBuilder(start, DeviceDescription.disk(0, "disk"));
             long[] completions = new long[REQUESTS];
-            for (int i = 0; i < REQUESTS; i++) {
+            for (int i = 0; i < requestCount; i++) {
                 long due = INTERVAL_MICROS * i;
                 long previous = i == 0 ? 0 : completions[i - 1];
                 long released = Math.max(due - due % stallEvery + stallLength, blocks ? Math.max(due, previous) : due);
@@ -149,6 +159,45 @@ class GateTest {
                 .singleElement()
                 .asString()
                 .contains("machine could not keep up in 2 of the 3 runs of candidate", "of 4,000 requests");
+    }
+
+    @Test
+    @Tag("integration")
+    void aFewSamplesSufficeForAnOverwhelmingSlowdownAndALesserOneGetsANote() {
+        Run baseline = new Run(10).withRequests(12);
+        DiffReport lesser = diff(baseline, new Run(90).withRequests(12));
+
+        assertThat(latency(diff(baseline, new Run(110).withRequests(12))).summary())
+                .isEqualTo("read p50 +1000%");
+        assertThat(latency(lesser).verdict()).isEqualTo(Verdict.SKIPPED);
+        assertThat(lesser.warnings()).singleElement().asString().contains("from 10.0 us to 90.0 us");
+    }
+
+    @Test
+    @Tag("integration")
+    void aReplayThatWasStoppedOrPacedOtherwiseDoesNotPassInSilence() {
+        DiffReport stopped = diff(new Run(50), new Run(50).withRequests(1500).with("stopped", "true"));
+
+        assertThat(stopped.isRegression()).isTrue();
+        assertThat(stopped.warnings()).singleElement().asString().contains("candidate is incomplete: it was stopped");
+        assertThat(diff(new Run(50).with("speed", "1.0"), new Run(50).with("speed", "0.5"))
+                        .warnings())
+                .singleElement()
+                .asString()
+                .contains("original at speed 1.0 and original at speed 0.5");
+    }
+
+    @Test
+    @Tag("integration")
+    void onlyAnOverloadedMachineExplainsASlowerDisk() {
+        Run baseline = new Run(50).onFile("direct_aio");
+
+        assertThat(List.of(
+                        diff(baseline, new Run(80).onFile("direct_aio").stalling(8000, 40_000)),
+                        diff(baseline, new Run(80).onFile("direct_aio").stalling(4000, 400_000)),
+                        diff(baseline, new Run(130).onFile("direct_aio").stalling(4000, 100_000))))
+                .extracting(report -> report.latencies().get(0).verdict())
+                .containsExactly(Verdict.CHANGED, Verdict.REGRESSION, Verdict.REGRESSION);
     }
 
     @Test
@@ -219,7 +268,7 @@ class GateTest {
         assertThat(once.warnings())
                 .satisfiesExactly(
                         note -> assertThat(note).contains("could not keep up in candidate: 25%"),
-                        note -> assertThat(note).contains("mean read latency of disk went from 5.00 us to 55.0 us"));
+                        note -> assertThat(note).contains("mean latency rose: disk read from 5.00 us to 55.0 us"));
     }
 
     @Test
@@ -229,7 +278,7 @@ class GateTest {
 
         assertThat(List.of(
                         diff(baseline, new Run(12).onFile("inline").stalling(8000, 40_000)),
-                        diff(baseline, new Run(60).onFile("inline").stalling(8000, 40_000)),
+                        diff(baseline, new Run(30).onFile("inline").stalling(8000, 40_000)),
                         diff(baseline, new Run(12).onFile("inline"))))
                 .extracting(report -> latency(report).verdict())
                 .containsExactly(Verdict.CHANGED, Verdict.REGRESSION, Verdict.REGRESSION);

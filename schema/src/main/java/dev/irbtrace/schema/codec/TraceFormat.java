@@ -25,6 +25,9 @@ public final class TraceFormat {
     /** The value of {@link #CONTENT_KEY} when every sector started as zeroes. */
     public static final String BLANK_CONTENT = "blank";
 
+    /** A replay's trace ends with this attribute if the replay was stopped before its last request. */
+    public static final String STOPPED_KEY = "stopped";
+
     /** A device has this attribute if its device file makes it read-only, which no permission overrides. */
     public static final String READ_ONLY_KEY = "read_only";
 
