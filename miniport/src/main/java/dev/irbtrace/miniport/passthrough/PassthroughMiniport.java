@@ -98,9 +98,7 @@ public final class PassthroughMiniport implements Controller {
                 // A virtual clock would run ahead of a worker, straight to the timeout.
                 perform(dataOf(irb));
                 complete();
-            } else if (isCommand && backend.trySubmit(irb, dataOf(irb), this)) {
-                pollQueue();
-            } else {
+            } else if (!isCommand || !trySubmit()) {
                 startOnWorker();
             }
         }
@@ -136,6 +134,17 @@ public final class PassthroughMiniport implements Controller {
             }
             durationNanos = isTimed ? nowNanos() - beforeNanos : UNKNOWN;
             return true;
+        }
+
+        /** Polls first, so that a burst of submissions does not add to the latency of the earlier ones. */
+        private boolean trySubmit() {
+            if (queue == null) {
+                return false;
+            } else if (!queue.isIdle()) {
+                queue.poll();
+            }
+            schedulePoll();
+            return backend.trySubmit(irb, dataOf(irb), this);
         }
 
         private void startOnWorker() {
@@ -301,11 +310,17 @@ public final class PassthroughMiniport implements Controller {
     /** A thread that slept in the kernel would add its waking to each latency, so the event loop polls. */
     private void pollQueue() {
         AioQueue polled = requireNonNull(queue);
+        // The last poll finds nothing, so the warm-up's instant transfers take the same branches as a disk's.
+        boolean wasIdle = polled.isIdle();
         polled.poll();
-        if (!polled.isIdle()) {
-            requireNonNull(pollTimer).fireAt(nowNanos() + POLL_INTERVAL_NANOS);
+        if (!wasIdle) {
+            schedulePoll();
         }
         completeResetsIfIdle();
+    }
+
+    private void schedulePoll() {
+        requireNonNull(pollTimer).fireAt(nowNanos() + POLL_INTERVAL_NANOS);
     }
 
     private void completeResetsIfIdle() {
