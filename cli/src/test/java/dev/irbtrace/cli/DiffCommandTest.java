@@ -95,6 +95,33 @@ class DiffCommandTest {
     }
 
     @Test
+    @Tag("integration")
+    void aSlowerDiskIsARegressionWhereDependentTimingLowersItsLatencies() throws IOException {
+        Path recording = directory.resolve("reads.avro");
+        Cli.run(
+                        "capture",
+                        "--device=hdd",
+                        "--workload=random-read",
+                        "--requests=2000",
+                        "--clock=virtual",
+                        "--to",
+                        recording)
+                .succeeded();
+        Path slower = Files.writeString(directory.resolve("slower.yaml"), "extends: hdd\ntiming: {slowdown: 30%}\n");
+        Path baseline = directory.resolve("baseline");
+        Path candidate = directory.resolve("candidate");
+        repeat(recording, "hdd", 1, baseline, "--timing=dependent").succeeded();
+        repeat(recording, "hdd", 1, candidate, "--timing=dependent", "--seed=2").succeeded();
+        Cli.run("diff", baseline, candidate).succeeded();
+
+        repeat(recording, slower, 1, candidate, "--timing=dependent", "--seed=2", "--force")
+                .succeeded();
+
+        assertThat(Cli.run("diff", baseline, candidate).out())
+                .contains("REGRESSION  hdd took longer", "the replay took");
+    }
+
+    @Test
     void aReplayOnAnImageNotesItsIoMethod() throws IOException {
         Path log = Files.writeString(directory.resolve("a.iolog"), "fio version 3 iolog\n0 a add\n0 a read 0 512\n");
         Path image = Files.write(directory.resolve("a.img"), new byte[4096]);

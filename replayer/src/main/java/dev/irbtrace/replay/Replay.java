@@ -31,6 +31,7 @@ import dev.irbtrace.schema.codec.SourceNames;
 import dev.irbtrace.text.Labels;
 import dev.irbtrace.text.Setting;
 import dev.irbtrace.text.Units;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -198,13 +199,20 @@ public final class Replay {
 
     private CapturingMiniport capture(Miniport target, Supplier<TraceSink> sink, long seed) {
         String pattern = ":" + options.patternSeed + (options.verify ? ":verify" : "");
-        Map<String, String> attributes = Map.of(
+        Map<String, String> attributes = new HashMap<>(Map.of(
                 "device", String.join(" ", targets.arguments),
                 "clock", options.virtualClock ? "virtual" : "real",
                 "timing", Labels.of(options.timing),
                 "speed", Double.toString(options.speed),
                 "seed", Long.toString(seed),
-                "data", Labels.of(options.data) + (options.data == Data.PATTERN ? pattern : ""));
+                "data", Labels.of(options.data) + (options.data == Data.PATTERN ? pattern : "")));
+        ReplayOptions defaults = new ReplayOptions();
+        if (options.queueDepth != defaults.queueDepth) {
+            attributes.put("queue_depth", Integer.toString(options.queueDepth));
+        }
+        if (options.maxGapNanos != defaults.maxGapNanos) {
+            attributes.put("max_gap_ns", Long.toString(options.maxGapNanos));
+        }
         CaptureSettings settings = CaptureSettings.defaults()
                 .withPayload(options.payload)
                 .withFailureListener(failure -> stop())

@@ -89,10 +89,12 @@ public final class Diff {
                 .orElseThrow();
         Set<String> warnings = new LinkedHashSet<>();
         pairs.forEach(pair -> warnings.addAll(pair.warnings()));
-        warnings.addAll(Pace.warnings(
-                pairs.stream().limit(baseline.size()).map(Result::baselinePace).toList()));
-        warnings.addAll(
-                Pace.warnings(byCandidateRun.stream().map(Result::candidatePace).toList()));
+        List<Pace> before =
+                pairs.stream().limit(baseline.size()).map(Result::baselinePace).toList();
+        List<Pace> after = byCandidateRun.stream().map(Result::candidatePace).toList();
+        warnings.addAll(Pace.warnings(before));
+        warnings.addAll(Pace.warnings(after));
+        warnings.addAll(Pace.durationWarnings(before, after, Threshold.ofMedian(settings.thresholds())));
         warnings.addAll(latency.warnings());
         return new DiffReport(
                 baseline.get(0),

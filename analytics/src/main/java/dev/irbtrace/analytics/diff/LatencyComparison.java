@@ -102,13 +102,15 @@ final class LatencyComparison {
                         .max(Comparator.naturalOrder())
                         .orElse(Verdict.SKIPPED)
                 : slowerVerdict();
+        String slowness =
+                pairs.get(0).candidatePace().origin().hasFixedDeadlines() ? " could not keep up" : " took longer";
         String summary =
                 switch (verdict) {
                     case SKIPPED -> whySkipped();
                     case OK -> "no percentile is significantly over its threshold";
                     default ->
                         firstFew(Stream.concat(
-                                        slowTargets.stream().map(device -> device + " could not keep up"),
+                                        slowTargets.stream().map(device -> device + slowness),
                                         describe(each -> each.verdict() == verdict).stream())
                                 .toList());
                 };

@@ -1,5 +1,6 @@
 package dev.irbtrace.analytics.diff;
 
+import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.summarizingDouble;
 
@@ -10,6 +11,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /** How well a replay kept its deadlines, and whether the machine or the target made it miss them. */
 record Pace(String table, TraceOrigin origin, List<Target> targets) {
@@ -20,6 +22,14 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
 
     /** Under this share of requests that waited for it, a target had room to spare. */
     private static final double KEPT_UP_SHARE = 0.1;
+
+    /** The duration of a shorter replay depends on the luck of a few requests. */
+    private static final int MIN_TIMED_REQUESTS = 1000;
+
+    /** With dependent timing, a like disk takes up to 30% longer just for completing in another order. */
+    private static final double REORDERING_FACTOR = 1.4;
+
+    private static final long HICCUP_NANOS = 50_000_000;
 
     /** A target that stalls is worse than its baseline if this many times as many requests waited. */
     private static final int STALL_FACTOR = 5;
@@ -59,7 +69,7 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
 
     /** @param table {@code baseline} or {@code candidate} */
     static Pace of(String table, TraceOrigin origin, SqlRunner sql) throws SQLException {
-        if (!origin.isRealClockReplay() && !origin.hasFixedDeadlines()) {
+        if (!origin.isReplay()) {
             return new Pace(table, origin, List.of());
         }
         sql.runFile(
@@ -95,11 +105,13 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
 
     /**
      * The baseline's names for the targets that fell behind in this replay, where the baseline's kept up with the same
-     * deadlines or got through them sooner by more than {@code maxIncreasePercent}.
+     * deadlines or got through the requests sooner by more than {@code maxIncreasePercent}.
      */
     List<String> targetsSlowerThan(Pace baseline, double maxIncreasePercent) {
-        if (!origin.hasSameDeadlinesAs(baseline.origin)) {
+        if (!origin.isPacedLike(baseline.origin)) {
             return List.of();
+        } else if (!origin.hasFixedDeadlines()) {
+            return targetsThatTookLonger(baseline, maxIncreasePercent);
         }
         // The time that a replay on the event loop takes is as much the machine's as the target's.
         boolean timeIsTargets = !machineFellBehind() && !origin.mayHaveRunOnEventLoop();
@@ -120,6 +132,38 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
             }
         }
         return slower;
+    }
+
+    /**
+     * Without deadlines a slower target is given fewer requests at a time, which can even lower its latencies. Only the
+     * duration shows it. On the real clock that includes the machine's time.
+     */
+    private List<String> targetsThatTookLonger(Pace baseline, double maxIncreasePercent) {
+        double factor = Math.max(1 + maxIncreasePercent / 100, origin.isDependent() ? REORDERING_FACTOR : 1);
+        boolean isReal = origin.isRealClockReplay() || baseline.origin.isRealClockReplay();
+        double allowedNanos = isReal
+                ? baseline.elapsedNanos() * Math.max(factor, Percentile.NOISE_FACTOR) + HICCUP_NANOS
+                : baseline.elapsedNanos() * factor;
+        boolean isSlower = isComparableTo(baseline)
+                && requestCount() >= MIN_TIMED_REQUESTS
+                && !machineFellBehind()
+                && origin.ioMethods().equals(baseline.origin.ioMethods())
+                && origin.cacheMissCount() <= 2 * baseline.origin.cacheMissCount()
+                && elapsedNanos() > allowedNanos;
+        return isSlower ? baseline.targets.stream().map(Target::device).toList() : List.of();
+    }
+
+    /** Says if the candidate's median run took longer than the threshold allows, where there were no deadlines. */
+    static List<String> durationWarnings(List<Pace> baseline, List<Pace> candidate, double maxIncreasePercent) {
+        Pace before = medianRun(baseline);
+        Pace after = medianRun(candidate);
+        return !after.origin.hasFixedDeadlines()
+                        && after.isComparableTo(before)
+                        && after.elapsedNanos() > before.elapsedNanos() * (1 + maxIncreasePercent / 100)
+                ? List.of("the replay took " + Units.formatNanos(after.elapsedNanos()) + " in "
+                        + after.origin.side().name() + ", against " + Units.formatNanos(before.elapsedNanos()) + " in "
+                        + before.origin.side().name())
+                : List.of();
     }
 
     /** One warning for the machine and one for each target, however many of one side's runs were late. */
@@ -144,6 +188,20 @@ record Pace(String table, TraceOrigin origin, List<Target> targets) {
                         + name(shares.getCount(), runs) + ": " + Math.round(100 * shares.getAverage())
                         + "% of its requests waited over 1 ms to be issued"));
         return warnings;
+    }
+
+    private static Pace medianRun(List<Pace> runs) {
+        return runs.stream().sorted(comparingLong(Pace::elapsedNanos)).toList().get((runs.size() - 1) / 2);
+    }
+
+    private boolean isComparableTo(Pace baseline) {
+        return origin.isPacedLike(baseline.origin)
+                && Objects.equals(origin.replayOf(), baseline.origin.replayOf())
+                && requestCount() == baseline.requestCount();
+    }
+
+    private long elapsedNanos() {
+        return targets.stream().mapToLong(Target::elapsedNanos).max().orElse(0);
     }
 
     private static String name(long count, List<Pace> runs) {

@@ -59,7 +59,10 @@ record Percentile(
     private static final int OVERWHELMING_FACTOR = 10, MIN_OVERWHELMING_SAMPLES = 5;
 
     /** By how many times such transfers differ between like runs on a shared CPU. */
-    private static final double NOISE_FACTOR = 2.5;
+    static final double NOISE_FACTOR = 2.5;
+
+    /** By how much the kernel's and a hypervisor's work on a direct transfer differs between like runs. */
+    private static final long DIRECT_NOISE_NANOS = 25_000;
 
     /** What interrupts and a hypervisor add to the slowest of them in some runs. */
     private static final long INTERRUPT_NANOS = 40_000;
@@ -128,8 +131,11 @@ record Percentile(
                 && candidateNanos <= noiseLimitNanos();
     }
 
-    /** Whether the baseline timed no device but only a copy in memory, whose speed can vary by this much. */
+    /** Whether the part of the latency that is the CPU's work can vary by this much. A cache hit has no other. */
     boolean isWithinCpuNoise() {
+        if (bypassesPageCache(baselineIo) && bypassesPageCache(candidateIo)) {
+            return candidateNanos <= baselineNanos + DIRECT_NOISE_NANOS + interruptNanos();
+        }
         return baselineIsCacheHit() && usesPageCache(candidateIo) && candidateNanos <= noiseLimitNanos();
     }
 
@@ -155,11 +161,19 @@ record Percentile(
     }
 
     private double noiseLimitNanos() {
-        return NOISE_FACTOR * baselineNanos + (threshold.percentile() > 50 ? INTERRUPT_NANOS : 0);
+        return NOISE_FACTOR * baselineNanos + interruptNanos();
+    }
+
+    private long interruptNanos() {
+        return threshold.percentile() > 50 ? INTERRUPT_NANOS : 0;
     }
 
     private boolean baselineIsCacheHit() {
         return usesPageCache(baselineIo) && baselineNanos <= CALL_NANOS + sectors * COPY_NANOS_PER_SECTOR;
+    }
+
+    private static boolean bypassesPageCache(@Nullable String io) {
+        return io != null && IoMethod.bypassesPageCache(io);
     }
 
     private static boolean usesPageCache(@Nullable String io) {

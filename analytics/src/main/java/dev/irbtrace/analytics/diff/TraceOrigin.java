@@ -80,16 +80,22 @@ record TraceOrigin(
         return isReplay() && attribute("timing").equals("original");
     }
 
-    boolean hasSameDeadlinesAs(TraceOrigin other) {
-        return hasFixedDeadlines()
-                && other.hasFixedDeadlines()
-                && attribute("speed").equals(other.attribute("speed"));
+    boolean isDependent() {
+        return attribute("timing").equals("dependent");
+    }
+
+    boolean isPacedLike(TraceOrigin other) {
+        return isReplay() && other.isReplay() && pacing().equals(other.pacing());
     }
 
     /** How a replay paced its requests, as its options say it. Empty for another trace. */
     String pacing() {
         String timing = attribute("timing");
-        return timing.isEmpty() || timing.equals("asap") ? timing : timing + " at speed " + attribute("speed");
+        return switch (timing) {
+            case "" -> "";
+            case "asap" -> timing + phrase(" at depth ", "queue_depth", "");
+            default -> timing + phrase(" at speed ", "speed", "") + phrase(" with gaps of up to ", "max_gap_ns", " ns");
+        };
     }
 
     boolean isReplayOnFile() {
@@ -117,8 +123,12 @@ record TraceOrigin(
                         .anyMatch(io -> io.isEmpty() || IoMethod.runsOnEventLoop(io));
     }
 
-    private boolean isReplay() {
+    boolean isReplay() {
         return SourceNames.REPLAY.equals(source);
+    }
+
+    private String phrase(String before, String key, String after) {
+        return attribute(key).isEmpty() ? "" : before + attribute(key) + after;
     }
 
     private String attribute(String key) {

@@ -291,9 +291,10 @@ class GateTest {
         "inline, 8, 4, 11, REGRESSION",
         "inline, 8, 40, 48, REGRESSION",
         "cache_first, 256, 40, 60, OK",
-        "direct_aio, 8, 10, 13, REGRESSION"
+        "direct_aio, 8, 50, 70, OK",
+        "direct_aio, 8, 50, 80, REGRESSION"
     })
-    void onePairOfCopiesInMemoryMustDifferByMoreThanTheCpuDoes(
+    void onePairMustDifferByMoreThanTheCpuDoes(
             String method, int sectors, long beforeMicros, long afterMicros, Verdict expected) {
         DiffReport report = diff(
                 new Run(beforeMicros).onFile(method).withSectors(sectors),
@@ -364,7 +365,7 @@ class GateTest {
     @Test
     @Tag("integration")
     void onePairOnARealDeviceMustDifferByMoreThanTheDeviceDrifts() {
-        long[] wandering = {60, 75, 58, 70, 62, 80, 66, 55, 72, 61};
+        long[] wandering = {128, 160, 126, 150, 132, 165, 140, 127, 154, 130};
         LongUnaryOperator before = i -> wandering[(int) i / 200];
         LongUnaryOperator after = i -> wandering[((int) i / 200 + 3) % 10] * 12 / 10;
 
