@@ -148,7 +148,7 @@ final class LatencyComparison {
                 .filter(each ->
                         each.device().equals(first.device()) && each.op().equals(first.op()))
                 .anyMatch(each -> isSlower(each)
-                        || (UNDECIDED.contains(each.remark()) && each.candidateNanos() > 2 * each.baselineNanos()));
+                        || (UNDECIDED.contains(each.remark()) && 2 * each.candidateNanos() > candidateNanos));
         return isShown || candidateNanos <= 2 * baselineNanos + MIN_OUTLIER_EFFECT_NANOS
                 ? Stream.empty()
                 : Stream.of(first.device() + " " + first.op() + " from " + Units.formatNanos(baselineNanos) + " to "
