@@ -92,9 +92,9 @@ public final class Diff {
         List<Pace> before =
                 pairs.stream().limit(baseline.size()).map(Result::baselinePace).toList();
         List<Pace> after = byCandidateRun.stream().map(Result::candidatePace).toList();
-        warnings.addAll(Pace.warnings(before));
-        warnings.addAll(Pace.warnings(after));
-        warnings.addAll(Pace.durationWarnings(before, after, Threshold.ofMedian(settings.thresholds())));
+        warnings.addAll(PaceComparison.warnings(before));
+        warnings.addAll(PaceComparison.warnings(after));
+        warnings.addAll(PaceComparison.durationWarnings(before, after, Threshold.ofMedian(settings.thresholds())));
         warnings.addAll(latency.warnings());
         return new DiffReport(
                 baseline.get(0),

@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.joining;
 import dev.irbtrace.analytics.diff.DiffReport.Check;
 import dev.irbtrace.analytics.diff.DiffReport.Latency;
 import dev.irbtrace.analytics.diff.DiffReport.Verdict;
+import dev.irbtrace.analytics.diff.noise.Significance;
 import dev.irbtrace.text.Setting;
 import dev.irbtrace.text.Units;
 import java.util.ArrayList;
@@ -24,7 +25,7 @@ import java.util.stream.Stream;
 
 /**
  * Judges the latencies of all pairs of runs. A percentile is slower only if it has grown past its threshold, and by
- * more than chance or a change of the I/O method can explain.
+ * more than chance or the replaying machine can explain.
  */
 final class LatencyComparison {
     /** The chance that any percentile of two like devices exceeds their drift or the spread between their runs. */
@@ -139,7 +140,7 @@ final class LatencyComparison {
         return warnings;
     }
 
-    /** Describes the operation's mean if it has more than doubled, unless a verdict or a note on a percentile says as much. */
+    /** Describes the operation's mean if it has more than doubled, unless a verdict or another note shows that. */
     private Stream<String> describeOutliers(Series series) {
         Percentile first = series.candidate.get(0);
         long baselineNanos = median(series.baseline, Percentile::baselineMeanNanos);
@@ -155,9 +156,9 @@ final class LatencyComparison {
                         + Units.formatNanos(candidateNanos));
     }
 
-    private Latency judge(Series all) {
-        boolean hasEnoughSamples = all.withEnoughSamples().hasBothSides();
-        Series series = hasEnoughSamples ? all.withEnoughSamples() : all;
+    private Latency judge(Series runs) {
+        boolean hasEnoughSamples = runs.withEnoughSamples().hasBothSides();
+        Series series = hasEnoughSamples ? runs.withEnoughSamples() : runs;
         Percentile first = series.candidate.get(0);
         long baselineNanos = median(series.baseline, Percentile::baselineNanos);
         long candidateNanos = median(series.candidate, Percentile::candidateNanos);
@@ -200,7 +201,7 @@ final class LatencyComparison {
         Percentile only = series.candidate.get(0);
         if (!only.exceedsBlockSpread()) {
             return "within noise";
-        } else if (only.isWithinCpuNoise()) {
+        } else if (only.host().isWithinCpuNoise()) {
             return WITHIN_CPU_NOISE;
         }
         return Significance.exceedsDrift(candidate[0] - baseline[0], only.drift(), level) ? "" : WITHIN_DRIFT;
@@ -208,12 +209,12 @@ final class LatencyComparison {
 
     /** What accounts for the increase in every run. Empty if only the device can. */
     private static String otherCause(List<Percentile> runs, double increaseNanos) {
-        if (runs.stream().allMatch(each -> each.methodsExplain(increaseNanos))) {
+        if (runs.stream().allMatch(each -> each.host().methodsExplain(increaseNanos))) {
             return "different I/O methods";
-        } else if (runs.stream().allMatch(Percentile::colderCacheExplains)) {
+        } else if (runs.stream().allMatch(each -> each.host().colderCacheExplains())) {
             return COLDER_CACHE;
         }
-        return runs.stream().allMatch(Percentile::machineExplains) ? "busy machine" : "";
+        return runs.stream().allMatch(each -> each.host().machineExplains()) ? "busy machine" : "";
     }
 
     /**

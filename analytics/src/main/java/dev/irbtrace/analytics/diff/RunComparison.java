@@ -3,7 +3,7 @@ package dev.irbtrace.analytics.diff;
 import dev.irbtrace.analytics.diff.DiffReport.Check;
 import dev.irbtrace.analytics.diff.DiffReport.Pair;
 import dev.irbtrace.analytics.diff.DiffReport.Verdict;
-import dev.irbtrace.analytics.diff.Percentile.Conditions;
+import dev.irbtrace.analytics.diff.noise.HostEffects.Conditions;
 import dev.irbtrace.text.Labels;
 import dev.irbtrace.text.Units;
 import java.sql.SQLException;
@@ -38,7 +38,7 @@ final class RunComparison {
      * What is kept of a comparison when the next one takes over the working tables.
      *
      * @param checks one for each aspect but latency, which is judged over all runs
-     * @param slowTargets see {@link Pace#targetsSlowerThan}
+     * @param slowTargets see {@link PaceComparison#slowerTargets}
      */
     record Result(
             PairingMethod pairing,
@@ -111,7 +111,7 @@ final class RunComparison {
                 checks,
                 new ExampleFinder(sql).firstInContext(diverging),
                 Percentile.measure(sql, pairing, settings.thresholds(), isUndisturbed, conditions),
-                after.targetsSlowerThan(before, Threshold.ofMedian(settings.thresholds())),
+                PaceComparison.slowerTargets(before, after, Threshold.ofMedian(settings.thresholds())),
                 before,
                 after,
                 Stream.concat(warnings(data).stream(), ioWarnings().stream()).toList());

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.irbtrace.analytics.TraceDatabase;
 import dev.irbtrace.analytics.diff.DiffReport.Check;
 import dev.irbtrace.analytics.diff.DiffReport.Verdict;
+import dev.irbtrace.analytics.diff.noise.Significance;
 import dev.irbtrace.analytics.views.Loaded;
 import dev.irbtrace.schema.DeviceDescription;
 import dev.irbtrace.schema.ErrorClass;

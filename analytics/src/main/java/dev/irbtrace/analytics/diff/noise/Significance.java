@@ -1,9 +1,9 @@
-package dev.irbtrace.analytics.diff;
+package dev.irbtrace.analytics.diff.noise;
 
 import java.util.Arrays;
 
 /** The one-sided tests of whether a percentile grew by more than chance. */
-final class Significance {
+public final class Significance {
     /** Student's t for a level of 0.001 with 20 blocks, which is the minimum number of blocks. */
     private static final double CRITICAL_T = 3.58;
 
@@ -17,7 +17,7 @@ final class Significance {
      * assumes nothing about the shape of either distribution. Latencies near one another are not independent, so the
      * error comes from the spread between blocks of consecutive requests (batch means).
      */
-    static boolean exceedsBlockSpread(double excess, double excessSquares, int blockCount, long sampleCount) {
+    public static boolean exceedsBlockSpread(double excess, double excessSquares, int blockCount, long sampleCount) {
         double blockVariance = (excessSquares - excess * excess / blockCount) * blockCount / (blockCount - 1);
         // Blocks may agree by chance, so the variance is at least the Poisson variance of the request count.
         double poissonVariance = excess / sampleCount;
@@ -28,7 +28,7 @@ final class Significance {
      * Whether two runs differ by more than the parts of a run do. Slow changes in a real device do not average out
      * within a run, so the drift is not divided by the root of the number of parts.
      */
-    static boolean exceedsDrift(double logRatio, double drift, double level) {
+    public static boolean exceedsDrift(double logRatio, double drift, double level) {
         return drift == 0 || upperTail(logRatio / drift, DRIFT_DEGREES) <= level;
     }
 
@@ -36,7 +36,7 @@ final class Significance {
      * Student's t test of the runs' logarithms, at half the level with the pooled variance and at half with the
      * baseline's alone. The second keeps a candidate that is erratic from hiding behind its own spread.
      */
-    static boolean exceedsRunSpread(double[] baseline, double[] candidate, double level) {
+    public static boolean exceedsRunSpread(double[] baseline, double[] candidate, double level) {
         double increase =
                 (mean(candidate) - mean(baseline)) / Math.sqrt(1.0 / baseline.length + 1.0 / candidate.length);
         int pooledDegrees = baseline.length + candidate.length - 2;
@@ -45,7 +45,7 @@ final class Significance {
     }
 
     /** The chance that Student's t is greater, by the finite series for whole degrees of freedom. */
-    static double upperTail(double t, int degrees) {
+    public static double upperTail(double t, int degrees) {
         double angle = Math.atan(t / Math.sqrt(degrees));
         double cosine = Math.cos(angle);
         boolean isOdd = degrees % 2 == 1;
