@@ -53,8 +53,8 @@ final class DeviceEvidence {
         } else if (first.device.kind() != DeviceKind.DISK) {
             return Optional.of("only disks get a model that queues");
         } else if (timedCount() < MIN_TIMED_REQUESTS) {
-            return Optional.of("a fit needs " + MIN_TIMED_REQUESTS + " timed reads and writes, and the source has "
-                    + timedCount());
+            return Optional.of("a fit needs " + MIN_TIMED_REQUESTS
+                    + " reads and writes with a latency above 0, and the source has " + timedCount());
         }
         return Optional.empty();
     }

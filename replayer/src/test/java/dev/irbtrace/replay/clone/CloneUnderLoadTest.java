@@ -137,9 +137,18 @@ class CloneUnderLoadTest {
         String steps = step("pattern: random, size: 16KiB", 2, 500) + step("pattern: random, size: 128KiB", 16, 500);
         DeviceClone clone = cloneOf(List.of(run("ssd", steps, 1)));
         String gaps = "depths below 2, between 2 and 16, above 16;"
-                + " reads below 16 KiB, between 16 KiB and 128 KiB, above 128 KiB; writes; flushes; trims.";
+                + " reads below 16 KiB, between 16 KiB and 128 KiB, above 128 KiB; writes; flushes; trims;"
+                + " sequential access.";
         assertThat(clone.summary()).anyMatch(line -> line.endsWith(gaps));
         assertThat(clone.yaml()).contains(gaps);
+    }
+
+    @Test
+    void namesTheKindOfWritesAndTheSharesOfReadsThatTheTraceDidNotShow() {
+        DeviceClone clone = cloneOf(List.of(run("ssd", step("pattern: random, reads: 0.7", 2, 1000), 1)));
+
+        assertThat(String.join(" ", clone.summary()))
+                .containsPattern("writes with FUA; shares of reads outside 6\\d% to 7\\d%");
     }
 
     @Test

@@ -51,7 +51,7 @@ class DeviceCloneTest {
                 physical_sector_size: 512
                 trim: true
                 queue_depth: 32
-                # It will not slow down under load: a fit needs 500 timed reads and writes, and the source has 3.
+                # It will not slow down under load: a fit needs 500 reads and writes with a latency above 0, and the source has 3.
                 timing:
                   model: measured
                   latencies:

@@ -20,6 +20,9 @@ final class SeenLoad {
     /** Fewer requests show nothing: a closed loop passes through each lower depth once as it starts. */
     private static final int MIN_REQUESTS = 16;
 
+    /** A share of reads is taken over this many consecutive requests. */
+    private static final int MIX_REQUESTS = 200;
+
     private SeenLoad() {}
 
     /** Returns one sentence. */
@@ -35,6 +38,8 @@ final class SeenLoad {
                 gaps.add(name + " " + unseen(sample, isOp, SampledRequest::lengthBytes, 4096, SeenLoad::size));
             }
         }
+        gaps.addAll(unseenWrites(sample));
+        gaps.addAll(unseenMixes(sample));
         long[] distances = sample.scoredRequests()
                 .filter(SampledRequest::transfers)
                 .mapToLong(SampledRequest::distanceBytes)
@@ -46,7 +51,7 @@ final class SeenLoad {
         } else if (rotates && farBytes < device.sizeBytes() / 2) {
             gaps.add("seeks over " + size(farBytes));
         }
-        if (rotates && distances[Math.min(distances.length, MIN_REQUESTS) - 1] > 0) {
+        if (distances[Math.min(distances.length, MIN_REQUESTS) - 1] > 0) {
             gaps.add("sequential access");
         }
         LongSummaryStatistics offsets = sample.scoredRequests()
@@ -57,6 +62,32 @@ final class SeenLoad {
             gaps.add("addresses outside " + size(offsets.getMin()) + " to " + size(offsets.getMax()));
         }
         return "The clone guesses at what the fit saw little or none of: " + String.join("; ", gaps) + ".";
+    }
+
+    private static List<String> unseenWrites(RequestSample sample) {
+        int cachedCount = sample.select(request -> request.op() == Op.WRITE && request.mayUseCache()).length;
+        int fuaCount = sample.select(request -> request.op() == Op.WRITE && !request.mayUseCache()).length;
+        if ((cachedCount < MIN_REQUESTS) == (fuaCount < MIN_REQUESTS)) {
+            return List.of();
+        }
+        return List.of(fuaCount < MIN_REQUESTS ? "writes with FUA" : "writes without FUA");
+    }
+
+    /** Reads and writes get in each other's way, so it matters in which proportions they came. */
+    private static List<String> unseenMixes(RequestSample sample) {
+        List<SampledRequest> transfers =
+                sample.scoredRequests().filter(SampledRequest::transfers).toList();
+        LongSummaryStatistics percents = new LongSummaryStatistics();
+        for (int from = 0; from + MIX_REQUESTS <= transfers.size(); from += MIX_REQUESTS) {
+            long readCount = transfers.subList(from, from + MIX_REQUESTS).stream()
+                    .filter(each -> each.op() == Op.READ)
+                    .count();
+            percents.accept(100 * readCount / MIX_REQUESTS);
+        }
+        boolean hasBoth = percents.getMax() > 0 && percents.getMin() < 100;
+        return hasBoth && percents.getMax() - percents.getMin() < 80
+                ? List.of("shares of reads outside " + percents.getMin() + "% to " + percents.getMax() + "%")
+                : List.of();
     }
 
     /** Such as "below 4, between 4 and 16, above 16". A gap is a doubling, from {@code least} up, with too few. */
