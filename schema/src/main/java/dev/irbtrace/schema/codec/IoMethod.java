@@ -21,7 +21,7 @@ public enum IoMethod {
     /** What a trace's list has for a device without a method, such as an emulated one. */
     public static final String NONE = "-";
 
-    /** The closing attribute of a replay that counts its reads of {@link #CACHE_FIRST} that had to wait for the disk. */
+    /** The closing attribute of a replay that counts the reads that {@link #CACHE_FIRST} gave to threads. */
     public static final String CACHE_MISSES_KEY = "cache_misses";
 
     public String label() {
