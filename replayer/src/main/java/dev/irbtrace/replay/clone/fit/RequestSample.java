@@ -64,6 +64,14 @@ final class RequestSample {
         this.scored = scoredSet.stream().toArray();
     }
 
+    /** The reads and writes that begin where the one before ended. A window's first has no distance of its own. */
+    long sequentialCount() {
+        return windows.stream()
+                .flatMap(window -> window.requests.stream().skip(1))
+                .filter(request -> request.transfers() && request.distanceBytes() == 0)
+                .count();
+    }
+
     /** Scores all but every fourth window. */
     RequestSample fittedPart() {
         return new RequestSample(windows, index -> !isHeldOut(index));

@@ -51,7 +51,7 @@ final class SeenLoad {
         } else if (rotates && farBytes < device.sizeBytes() / 2) {
             gaps.add("seeks over " + size(farBytes));
         }
-        if (distances[Math.min(distances.length, MIN_REQUESTS) - 1] > 0) {
+        if (sample.sequentialCount() < MIN_REQUESTS) {
             gaps.add("sequential access");
         }
         LongSummaryStatistics offsets = sample.scoredRequests()
