@@ -47,13 +47,14 @@ final class FileBackend implements Backend {
     private final @Nullable CacheReader cache;
     private final @Nullable AioQueue queue;
 
-    /** Where the event loop reads to if the IRB has no buffer. */
-    private final ByteBuffer discarded = AlignedBuffers.allocate(MAX_PLAIN_BYTES);
+    /** Where the event loop reads an image in memory to, if the IRB has no buffer. */
+    private final @Nullable ByteBuffer discarded;
 
     FileBackend(Path path, DeviceSettings settings) {
         this.sizeBytes = ImageFile.sizeOf(path);
         this.device = describe(path, sizeBytes, settings.allowWrites());
         this.inMemory = !settings.direct() && ImageFile.isInMemory(path);
+        this.discarded = inMemory ? AlignedBuffers.allocate(MAX_PLAIN_BYTES) : null;
         try (CloseOnFailure opened = new CloseOnFailure()) {
             this.file = opened.add(ImageFile.open(path, settings.allowWrites()));
             this.direct = settings.direct() ? new DirectFile(path, settings.allowWrites()) : null;
