@@ -107,11 +107,11 @@ public final class Port implements AutoCloseable {
         if (irb.function() == IrbFunction.LUN_RESET) {
             irb.retriesLeft = VERBATIM;
             queue.resetsInFlight++;
-            start(queue, irb);
+            start(irb);
         } else if (waitingCount == 0 && failuresPending == 0 && queue.hasRoom()) {
-            start(queue, irb);
+            start(irb);
         } else {
-            enqueue(queue, irb);
+            enqueue(irb);
             // A failure that is still to be retried goes first.
             if (failuresPending == 0) {
                 dispatch(queue.channel);
@@ -173,12 +173,13 @@ public final class Port implements AutoCloseable {
         }
     }
 
-    private void enqueue(DeviceQueue queue, ActiveIrb irb) {
-        queue.enqueue(irb, loop.nowNanos());
+    private void enqueue(ActiveIrb irb) {
+        irb.queue.enqueue(irb, loop.nowNanos());
         waitingCount++;
     }
 
-    private void start(DeviceQueue queue, ActiveIrb irb) {
+    private void start(ActiveIrb irb) {
+        DeviceQueue queue = irb.queue;
         queue.activate(irb);
         if (queue.offline) {
             completeWithoutMiniport(irb, IrbStatus.SELECTION_TIMEOUT);
@@ -230,14 +231,13 @@ public final class Port implements AutoCloseable {
         // Later completions wait: a handler that submits to a synchronous device must not starve the loop.
         for (int count = completed.size(); count > 0; count--) {
             ActiveIrb irb = completed.removeFirst();
-            DeviceQueue queue = irb.queue;
             if (irb.asSubmitted.function() == IrbFunction.LUN_RESET) {
-                afterLunReset(queue, irb);
+                afterLunReset(irb);
             }
             failuresPending -= irb.failed ? 1 : 0;
             if (irb.failed && RetryPolicy.takeRetry(irb)) {
                 irb.beginAttempt();
-                enqueue(queue, irb);
+                enqueue(irb);
             } else {
                 outstanding--;
                 irb.handler.onEnded(irb);
@@ -263,7 +263,7 @@ public final class Port implements AutoCloseable {
                 irb.queuedNanos = loop.nowNanos() - irb.enqueuedNanos;
                 channel.nextQueue = (turn + 1) % count;
                 skipped = 0;
-                start(queue, irb);
+                start(irb);
             } else {
                 skipped++;
             }
@@ -296,7 +296,8 @@ public final class Port implements AutoCloseable {
     }
 
     /** Escalates to a channel reset unless the LUN reset worked and left nothing behind. */
-    private void afterLunReset(DeviceQueue queue, ActiveIrb reset) {
+    private void afterLunReset(ActiveIrb reset) {
+        DeviceQueue queue = reset.queue;
         boolean worked =
                 reset.statusCode() == IrbStatus.SUCCESS && queue.active().size() < queue.resetsInFlight;
         if (!worked && !queue.offline) {
