@@ -111,7 +111,7 @@ final class PaceComparison {
                 && candidate.requestCount() >= MIN_TIMED_REQUESTS
                 && !candidate.machineFellBehind()
                 && after.ioMethods().equals(before.ioMethods())
-                && after.cacheMissCount() <= 2 * before.cacheMissCount()
+                && !HostEffects.isColderCache(before.cacheMissCount(), after.cacheMissCount())
                 && candidate.elapsedNanos() > allowedNanos;
     }
 

@@ -76,9 +76,14 @@ public record HostEffects(
                 && baselineIo != null
                 && IoMethod.runsOnEventLoop(baselineIo)
                 && conditions.baselineMissCount < enoughMisses;
-        // The counts of two like runs differ a little, as read-ahead comes sooner or later.
         return (baselineIsCacheHit() || wasCountedAsHit)
-                && conditions.candidateMissCount > Math.max(enoughMisses, 2.0 * conditions.baselineMissCount);
+                && conditions.candidateMissCount > enoughMisses
+                && isColderCache(conditions.baselineMissCount, conditions.candidateMissCount);
+    }
+
+    /** The misses of two like runs differ a little, as read-ahead comes sooner or later. */
+    public static boolean isColderCache(long baselineMissCount, long candidateMissCount) {
+        return candidateMissCount > 2 * baselineMissCount;
     }
 
     /** Whether a change of the I/O method could account for this increase by itself. */
