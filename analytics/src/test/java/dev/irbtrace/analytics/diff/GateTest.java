@@ -250,7 +250,7 @@ class GateTest {
         DiffReport report =
                 diff(new Run(5).onFile("cache_first"), new Run(i -> i % 40 == 7 ? 3000 : 5).onFile("cache_first"));
 
-        assertThat(latency(report).summary()).contains("read p99");
+        assertThat(latency(report).summary()).startsWith("disk could not keep up, read p99");
         assertThat(report.warnings()).singleElement().asString().startsWith("the target disk could not keep up");
     }
 

@@ -44,10 +44,10 @@ class CloneUnderLoadTest {
     @TempDir
     Path directory;
 
-    /** Four devices, or as many as {@code -Dirbtrace.clone.devices} says, from {@code -Dirbtrace.clone.seed} on. */
+    /** Six devices, or as many as {@code -Dirbtrace.clone.devices} says, from {@code -Dirbtrace.clone.seed} on. */
     static Stream<Arguments> devicesAndLoads() {
         int first = Integer.getInteger("irbtrace.clone.seed", 0);
-        return IntStream.range(first, first + Integer.getInteger("irbtrace.clone.devices", 4))
+        return IntStream.range(first, first + Integer.getInteger("irbtrace.clone.devices", 6))
                 .mapToObj(seed -> {
                     RandomDevice random = new RandomDevice(seed);
                     return Arguments.of(seed % 2 == 0 ? random.ssd() : random.hdd(), random.load(), seed % 3 == 0);
