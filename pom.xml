@@ -272,7 +272,7 @@
           <version>3.16.0</version>
           <configuration>
             <compilerArgs>
-              <!-- Linking each string concatenation at run time would take a tenth of a short command's time. -->
+              <!-- Linking each string concatenation at run time would add about 50 ms to a short command. -->
               <arg>-XDstringConcat=inline</arg>
             </compilerArgs>
           </configuration>
